@@ -1,0 +1,1 @@
+"""Python controllers driving a micro-CHP plant inside EnergyPlus."""

@@ -1,0 +1,31 @@
+"""The ``chp-cosim`` command. Subcommands import their work late, so that ``--help`` stays quick."""
+
+import signal
+import sys
+from types import FrameType
+
+import typer
+
+from chp_cosim.errors import InputError, SimulationError
+
+app = typer.Typer(
+    help="Python controllers driving a micro-CHP plant inside EnergyPlus.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _interrupt(_signal: int, _frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    """Exit with 2 for bad input, 1 for a failed run and 130 after Ctrl-C, each without a traceback."""
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        app(prog_name="chp-cosim")
+    except (InputError, SimulationError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

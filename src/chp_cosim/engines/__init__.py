@@ -1,0 +1,1 @@
+"""Simulators that turn a scenario and a controller into a series."""

@@ -1,0 +1,1 @@
+"""The data and physics of each device."""

@@ -1,0 +1,28 @@
+"""The two ways in which chp-cosim fails, and the one in which it warns."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user gave is wrong. The message names the file, the place and the mend. Exit code 2."""
+
+
+class SimulationError(RuntimeError):
+    """A run started and did not finish: the controller or the engine failed. Exit code 1."""
+
+
+class ResultWarning(UserWarning):
+    """A run finished, but something about it must be known before its figures are used."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence offering the choice nearest to a mistyped word, or the choices if none is near."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    lower = word.lower()
+    near = get_close_matches(lower, by_lower, n=1) or [c for c in by_lower if lower and c.startswith(lower)]
+    if near:
+        return f"Did you mean '{by_lower[near[0]]}'?"
+    names = list(by_lower.values())
+    more = f" and {len(names) - 20} more" if len(names) > 20 else ""
+    return f"Choose from: {', '.join(names[:20])}{more}." if names else "There is none to choose from."

@@ -1,0 +1,81 @@
+"""Where bundled and cached files live, and how to write without leaving half a result."""
+
+import hashlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from chp_cosim.errors import InputError
+
+_PACKAGE = Path(__file__).parent
+
+
+def bundled(folder: str) -> Path:
+    """A data folder that is inside the package in a wheel, and beside ``src`` in a checkout."""
+    inside = _PACKAGE / folder
+    return inside if inside.is_dir() else _PACKAGE.parents[1] / folder
+
+
+def cache_folder(kind: str) -> Path:
+    """The folder for one kind of cached data. It may not exist yet, and may be deleted between runs."""
+    return Path(os.environ.get("CHP_COSIM_CACHE") or user_cache_path("chp-cosim", appauthor=False)).absolute() / kind
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def package_sha256() -> str:
+    """A hash of the package's code and data, so that a cached result never outlives the code that made it."""
+    sources = sorted(p for p in _PACKAGE.rglob("*") if p.suffix in (".py", ".toml") and "examples" not in p.parts[-2:])
+    return hashlib.sha256("".join(sha256(path) for path in sources).encode()).hexdigest()
+
+
+def _beside(target: Path, suffix: str) -> Path:
+    return target.with_name(f".{target.name[:80]}.{uuid.uuid4().hex[:8]}.{suffix}")
+
+
+def write_file(target: Path, content: str | bytes, *, overwrite: bool = False) -> None:
+    """Write a file whole or not at all. Text is written as UTF-8."""
+    if target.exists() and not overwrite:
+        raise InputError(f"{target} exists already. Choose another name, or pass --overwrite to replace it.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = _beside(target, "partial")
+    try:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def new_folder(target: Path, *, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a hidden folder to fill, which becomes ``target`` in one rename if the block succeeds.
+
+    Without ``overwrite``, a ``target`` that holds anything by then raises ``OSError`` and is left alone.
+    """
+    target = target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial, old = _beside(target, "partial"), _beside(target, "old")
+    partial.mkdir()
+    try:
+        yield partial
+        if target.exists():
+            if overwrite:
+                target.rename(old)
+            else:
+                target.rmdir()
+        partial.rename(target)
+    finally:
+        if old.exists() and not target.exists():
+            old.rename(target)
+        shutil.rmtree(partial, ignore_errors=True)
+        shutil.rmtree(old, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""The series, the summary and their files."""

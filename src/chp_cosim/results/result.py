@@ -1,0 +1,115 @@
+"""A finished run, and the folder that holds one."""
+
+import json
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Final
+
+import pandas as pd
+import tomli_w
+
+from chp_cosim.errors import InputError
+from chp_cosim.files import new_folder
+
+FORMAT_VERSION: Final = 1
+_BASELINES: Final = {"baseline": "baseline", "baseline_shed": "baseline-shed"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of one simulation."""
+
+    summary: dict[str, Any]
+    """Flat totals and indicators. Savings and residuals are fractions; an unknown figure is ``None``."""
+    series: pd.DataFrame
+    """One row a step, indexed by ``time``: the step's start in local standard time."""
+    settings: dict[str, Any]
+    """The fully resolved scenario, table by table, as in the folder's ``scenario.toml``."""
+    provenance: dict[str, Any]
+    """Versions, hashes of the inputs, and the warnings."""
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """The model as simulated, the engine's error file and the controller's source, by file name."""
+    baseline: "Result | None" = None
+    """The same building with a boiler alone, serving every load."""
+    baseline_shed: "Result | None" = None
+    """The same with this run's load management, if it has any."""
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.summary.get('strategy')}: {len(self.series):,} steps; see .summary and .series>"
+
+    @property
+    def warnings(self) -> list[str]:
+        """What must be known before the figures are used."""
+        return list(self.provenance["warnings"])
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the result folder, whole or not at all. Only ``overwrite=True`` replaces an earlier result."""
+        target = Path(folder)
+        check_target(target, overwrite=overwrite)
+        with new_folder(target, overwrite=overwrite) as partial:
+            write_result(self, partial)
+        return target
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> "Result":
+        """Open a result folder written by this or any earlier release."""
+        path = Path(folder)
+        if not is_result(path):
+            raise InputError(f"{path} is not a result folder. Give a folder that `chp-cosim run` wrote.")
+        name = "provenance.json"
+        try:
+            provenance = json.loads((path / name).read_bytes())
+            if provenance["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has result format {provenance['format_version']}, and this release reads up to "
+                    f"{FORMAT_VERSION}. Upgrade chp-cosim."
+                )
+            kept = [Path(file).name for file in provenance["files"]]
+            summary = json.loads((path / (name := "summary.json")).read_bytes())
+            settings = tomllib.loads((path / (name := "scenario.toml")).read_text("utf-8"))
+            series = pd.read_parquet(path / (name := "series.parquet"), use_threads=False)
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{path / name} is missing or damaged ({error}). Run the scenario again.") from None
+        files = {file: (path / file).read_bytes() for file in kept if (path / file).is_file()}
+        baselines = {key: cls.load(path / sub) for key, sub in _BASELINES.items() if (path / sub).is_dir()}
+        return cls(summary, series, settings, provenance, files, **baselines)
+
+
+def is_result(folder: Path) -> bool:
+    return (folder / "provenance.json").is_file()
+
+
+def check_target(folder: Path, *, overwrite: bool) -> None:
+    """Refuse, before any work is done, a place where a result cannot or must not be written."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give a new folder for the result.")
+    if folder.is_dir():
+        if Path.cwd().is_relative_to(folder.resolve()):
+            raise InputError(f"{folder} holds the working folder. Give a new folder for the result.")
+        if any(folder.iterdir()) and not is_result(folder):
+            raise InputError(f"{folder} holds files that are not a result. Give a new or empty folder.")
+        if is_result(folder) and not overwrite:
+            raise InputError(f"{folder} holds a result already. Give another folder, or pass --overwrite.")
+    parent = next(p for p in folder.absolute().parents if p.exists())
+    if not parent.is_dir() or not os.access(parent, os.W_OK):
+        raise InputError(f"{folder} cannot be created, as {parent} is not a folder you can write to. Give another.")
+
+
+def write_result(result: Result, folder: Path) -> None:
+    """Fill an existing, empty folder."""
+    provenance = {**result.provenance, "format_version": FORMAT_VERSION, "files": sorted(result.files)}
+    for name, content in (("summary.json", result.summary), ("provenance.json", provenance)):
+        (folder / name).write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", "utf-8")
+    (folder / "scenario.toml").write_text(tomli_w.dumps(result.settings), "utf-8")
+    result.series.to_parquet(folder / "series.parquet", use_dictionary=False, row_group_size=131072)
+    for name, data in result.files.items():
+        (folder / name).write_bytes(data)
+    for key, sub in _BASELINES.items():
+        if (baseline := getattr(result, key)) is not None:
+            (folder / sub).mkdir()
+            write_result(baseline, folder / sub)
