@@ -1,0 +1,156 @@
+"""A series as the accounts see it: carriers, sources of export, and energy month by month.
+
+A column that is absent is zero, unless it is named as unknown. Then it is NaN, and so is every figure that needs it.
+"""
+
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from typing import Final
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chp_cosim.errors import InputError, suggest
+
+Array = NDArray[np.float64]
+Weight = float | Array
+"""A factor or a price: one number, or one for each step. NaN is missing."""
+
+FUELS: Final = {"natural-gas": "natural_gas", "biogas": "biogas"}
+"""The carrier that each of the plant's fuels is weighed as."""
+HHV_PER_LHV: Final = {"natural_gas": 1.108, "biogas": 1.11, "oil": 1.06, "propane": 1.09, "other_fuel": np.nan}
+"""Used only where a series has a fuel on one heating value and not on the other."""
+OTHER_FUELS: Final = {
+    "other_gas": "natural_gas",
+    "other_oil": "oil",
+    "other_propane": "propane",
+    "other_fuel": "other_fuel",
+}
+NETWORKS: Final = ("district_heat", "district_cooling")
+SOURCES: Final = ("chp", "pv", "wind")
+_METER_TOLERANCE: Final = 0.01
+
+
+def carrier_of(fuel: str) -> str:
+    if fuel not in FUELS:
+        raise InputError(f"There is no fuel '{fuel}'. {suggest(fuel, FUELS)}")
+    return FUELS[fuel]
+
+
+def ratio(top: Weight, bottom: Weight) -> Array:
+    """``top / bottom``, and NaN where ``bottom`` is not positive."""
+    return np.asarray(top / np.where(np.asarray(bottom) > 0, bottom, np.nan))
+
+
+def times(amount: Weight, weight: Weight) -> Array:
+    """``amount * weight``, where nothing needs no weight: a missing one matters only for a carrier in use."""
+    return np.where(amount == 0, 0.0, amount * weight)
+
+
+class Flows:
+    """The energy flows of one evenly stepped series. Flows are named as its columns, without ``_w``."""
+
+    def __init__(self, series: pd.DataFrame, *, chp_fuel: str, boiler_fuel: str, unknown: Collection[str] = ()) -> None:
+        self.series, self.unknown = series, unknown
+        self.index = pd.DatetimeIndex(series.index)
+        self.step = self.index[1] - self.index[0]
+        self.start, self.end = self.index[0], self.index[-1] + self.step
+        self.fuels = {"chp_fuel": carrier_of(chp_fuel), "boiler_fuel": carrier_of(boiler_fuel), **OTHER_FUELS}
+        self.months = pd.period_range(self.start, self.index[-1], freq="M")
+        firsts = self.months.to_timestamp().as_unit(self.index.unit).to_numpy()
+        self._cuts = np.searchsorted(self.index.to_numpy(), firsts)
+        self.steps_per_month = np.diff(self._cuts, append=len(series))
+        self._kwh_per_w = self.step / pd.Timedelta(hours=1) / 1000
+        self._monthly: dict[str, Array] = {}
+
+    @property
+    def days(self) -> float:
+        return (self.end - self.start) / pd.Timedelta(days=1)
+
+    @property
+    def whole_years(self) -> int | None:
+        """How many years the series is, with or without their leap days; ``None`` if it has a part of one."""
+        years = round(self.days / 365.25)
+        return years if years and 365 * years <= self.days <= 365 * years + (years + 3) // 4 else None
+
+    def power(self, name: str) -> Array:
+        """A flow in W, step by step. Besides the columns there are ``SOURCE_generation`` and ``SOURCE_export``."""
+        source, _, kind = name.partition("_")
+        if kind == "generation":
+            return np.maximum(self.power(f"{source}_electricity"), 0)
+        if kind == "export" and source != "grid":
+            return self._export_by_source[source]
+        return self.column(f"{name}_w")
+
+    def column(self, name: str) -> Array:
+        if name not in self.series:
+            return np.broadcast_to(np.nan if name in self.unknown else 0.0, len(self.series))
+        return self.series[name].to_numpy(dtype=np.float64)
+
+    def by_month(self, values: Array) -> Array:
+        return np.add.reduceat(values, self._cuts)
+
+    def kwh(self, name: str) -> Array:
+        """A flow's energy in each month."""
+        if name not in self._monthly:
+            self._monthly[name] = self.by_month(self.power(name)) * self._kwh_per_w
+        return self._monthly[name]
+
+    def total(self, name: str) -> float:
+        return float(self.kwh(name).sum())
+
+    def weighted(self, name: str, weight: Weight) -> Array:
+        """The sum of a flow's kWh times ``weight`` in each month."""
+        if isinstance(weight, np.ndarray):
+            return self.by_month(times(self.power(name), weight)) * self._kwh_per_w
+        return times(self.kwh(name), weight)
+
+    def fuel(self, use: str, heating_value: str) -> tuple[str, float]:
+        """The flow that holds a use of fuel, and what turns it into kWh on the given heating value."""
+        if f"{use}_{heating_value}_w" in self.series:
+            return f"{use}_{heating_value}", 1.0
+        hhv_per_lhv = HHV_PER_LHV[self.fuels[use]]
+        return (f"{use}_hhv", 1 / hhv_per_lhv) if heating_value == "lhv" else (f"{use}_lhv", hhv_per_lhv)
+
+    def fuel_kwh(self, use: str, heating_value: str) -> Array:
+        return self.weighted(*self.fuel(use, heating_value))
+
+    def bought(self, heating_value: str) -> Iterator[tuple[str, str, float]]:
+        """The carrier, flow and conversion of everything in use that is delivered, electricity apart."""
+        fuels = [(carrier, *self.fuel(use, heating_value)) for use, carrier in self.fuels.items()]
+        for carrier, name, scale in (*fuels, *((network, network, 1.0) for network in NETWORKS)):
+            if (f"{name}_w" in self.series or f"{name}_w" in self.unknown) and self.kwh(name).any():
+                yield carrier, name, scale
+
+    @cached_property
+    def _export_by_source(self) -> dict[str, Array]:
+        """PV and wind are used on site first, so the CHP is the first to export or to charge a battery.
+
+        Export beyond the step's generation came out of the battery, and has the mix of what went in. What is still
+        left is ``unknown``, unless it is so little that it is the meters' rounding.
+        """
+        export = self.power("grid_export")
+        made = {source: self.power(f"{source}_generation") for source in SOURCES}
+        if any(np.isnan(power[0]) for power in made.values()):
+            return {**dict.fromkeys(SOURCES, np.broadcast_to(0.0, len(export))), "unknown": export}
+        parts, rest = _take(export, made)
+        mix = {}
+        if self.total("battery_charge") > 0:
+            charge = self.power("battery_charge")
+            stored, _ = _take(charge, {source: made[source] - parts[source] for source in SOURCES})
+            mix = {source: stored[source].sum() / charge.sum() for source in SOURCES}
+        if 0 < rest.sum() * (1 - sum(mix.values())) <= _METER_TOLERANCE * export.sum():
+            energies = {source: parts[source].sum() + mix.get(source, 0) * rest.sum() for source in SOURCES}
+            mix = {source: energy / sum(energies.values()) for source, energy in energies.items()}
+        unknown = round(1 - sum(mix.values()), 12)
+        return {**{s: parts[s] + rest * mix[s] if mix else parts[s] for s in SOURCES}, "unknown": rest * unknown}
+
+
+def _take(wanted: Array, available: dict[str, Array]) -> tuple[dict[str, Array], Array]:
+    """Draw ``wanted`` from the CHP, then from PV and wind in proportion. Also returns what they could not give."""
+    chp = np.minimum(wanted, available["chp"])
+    renewable = available["pv"] + available["wind"]
+    green = np.minimum(wanted - chp, renewable)
+    share = green / np.where(renewable > 0, renewable, 1)
+    return {"chp": chp, "pv": available["pv"] * share, "wind": available["wind"] * share}, wanted - chp - green

@@ -1,0 +1,78 @@
+"""Turn a table's cells into numbers, with a decimal point or a decimal comma."""
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from chp_cosim.errors import InputError
+from chp_cosim.inputs.table import Table
+
+_MARKS: Final = {"point": ".", "comma": ","}
+_SPACES: Final = " \u00a0\u202f\u2009'’"
+
+
+def _grouped(mark: str) -> str:
+    """A whole number with ``mark`` between its thousands."""
+    return rf"[-+−]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+"
+
+
+def _shows(cells: Any, mark: str) -> bool:
+    """Whether some cell has ``mark`` where it can only be the decimal mark."""
+    cells = pc.utf8_trim_whitespace(cells)
+    last = pc.match_substring_regex(cells, rf"^[^{mark}]*[{mark}]\d+([eE][-+]?\d+)?$")
+    return bool(pc.any(pc.and_not(last, pc.match_substring_regex(cells, f"^{_grouped(mark)}$"))).as_py())
+
+
+def _decimal_mark(table: Table, names: Sequence[str]) -> str:
+    usual = "," if table.separator == ";" else "."
+    for rows in (2000, None):
+        for mark in (usual, ".,".replace(usual, "")):
+            if any(_shows(table.columns[name][:rows], mark) for name in names):
+                return mark
+    # Every number is now whole or like 1.234. Only the mark that goes with the separator is beyond doubt.
+    for mark in {",": ",", ";": "."}.get(table.separator, ".,"):
+        for name in names:
+            if (row := pc.index(pc.match_substring(table.columns[name], mark), True).as_py()) >= 0:
+                raise InputError(
+                    f"{table.place(row)}: in {name} = {table.columns[name][row].as_py()!r}, '{mark}' may mark decimals "
+                    "or thousands, and no other number tells. Set decimal (--decimal) to point or comma."
+                )
+    return usual
+
+
+def read_numbers(table: Table, names: Sequence[str], decimal: str | None) -> dict[str, NDArray[np.float64]]:
+    """The named columns, all with one decimal mark. A cell that is empty or not a finite number is refused."""
+    mark = _MARKS[decimal] if decimal else _decimal_mark(table, names)
+    return {name: _column(table, name, mark) for name in names}
+
+
+def _column(table: Table, name: str, mark: str) -> NDArray[np.float64]:
+    cells = table.columns[name]
+    try:
+        plain = cells if mark == "." else pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
+        values = pc.cast(plain, pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        values = _dressed(cells, mark)
+    if not (finite := np.isfinite(values)).all():
+        row = int(finite.argmin())
+        cell = cells[row].as_py().strip()
+        problem = f"is {cell[:40]!r}, which is not a number with '{mark}' as its decimal mark" if cell else "is empty"
+        raise InputError(
+            f"{table.place(row)}: {name} {problem}. Write the value, or 0 if there was none "
+            f"({(~finite).sum():,} such in this column)."
+        )
+    return np.asarray(values)
+
+
+def _dressed(cells: Any, mark: str) -> NDArray[np.float64]:
+    """Numbers with padding, thousands separators or a typographic minus. Anything else becomes NaN."""
+    groups = ".,".replace(mark, "") + _SPACES
+    cells = pc.utf8_trim(cells, ' \t\u00a0"')
+    pattern = rf"^({_grouped(groups)}([{mark}]\d*)?|[-+−]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d+)?)$"
+    cells = pc.if_else(pc.match_substring_regex(cells, pattern), cells, "nan")
+    cells = pc.replace_substring(pc.replace_substring_regex(cells, f"[{groups}]", ""), "−", "-")
+    return np.asarray(pc.cast(pc.replace_substring(cells, mark, "."), pa.float64()).to_numpy())

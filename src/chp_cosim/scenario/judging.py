@@ -1,0 +1,164 @@
+"""The tables that say how a run is judged: ``[tariff]`` and ``[assessment]``."""
+
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+
+from chp_cosim.errors import suggest
+from chp_cosim.scenario.section import ExistingFile, Number, Section, Whole, find_file
+
+DEFINITIONS_FOLDER = Path(__file__).parents[1] / "assessment" / "definitions"
+
+BalanceType = Literal["import-export", "load-generation", "monthly-net"]
+AllocationMethod = Literal["energy", "exergy", "power-credit", "heat-credit", "alternative-production"]
+DateOrder = Literal["day-first", "month-first"]
+Stamps = Literal["start", "end"]
+DecimalMark = Literal["point", "comma"]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+Efficiency = Annotated[Number, Field(gt=0, le=1.2)]
+Year = Annotated[Whole, Field(ge=1900, le=2200)]
+
+
+def definition_names() -> list[str]:
+    """The names of the bundled definitions."""
+    return sorted(path.stem for path in DEFINITIONS_FOLDER.glob("*.toml"))
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        zones = sorted(available_timezones())
+        by_city = [zone for zone in zones if zone.lower().endswith(f"/{name.lower()}")]
+        raise ValueError(f"there is no such time zone. {suggest(by_city[0] if by_city else name, zones)}") from None
+    return name
+
+
+class CsvFormat(Section):
+    """What a CSV series may leave open. Each is worked out from the file where the file shows it."""
+
+    date_order: DateOrder | None = None
+    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    """The building's zone, as in ``Europe/Oslo``. Stamps are moved to its standard time."""
+    stamps: Stamps | None = None
+    """Whether a row is stamped at the start or the end of its interval."""
+    decimal: DecimalMark | None = None
+
+
+class SeriesFile(CsvFormat):
+    """One column of a CSV series, for a file that needs more than its name."""
+
+    file: ExistingFile
+    column: str | None = None
+    scale: Annotated[Number, Field(gt=0)] | None = None
+    """Multiplies every value: 0.001 turns a price per MWh into one per kWh."""
+
+
+def number_or_series(value: object, info: ValidationInfo) -> float | Path | SeriesFile:
+    """Tell a number, a file's name and a `SeriesFile` table apart, so that a mistake gets one message."""
+    if isinstance(value, Mapping | SeriesFile):
+        return SeriesFile.model_validate(value, context=info.context)
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d.,]+\s*", value):
+        raise ValueError("write a number with a decimal point and without quotes")
+    if isinstance(value, str | Path):
+        return find_file(value, info)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError("it must be a number or the name of a CSV file")
+    return float(value)
+
+
+Price = Annotated[float | Path | SeriesFile, BeforeValidator(number_or_series)]
+
+
+class TimeOfUse(Section):
+    """Electricity prices that replace the tariff's own in some hours, in local standard time."""
+
+    from_hour: Annotated[Number, Field(ge=0, lt=24)] = 0.0
+    to_hour: Annotated[Number, Field(ge=0, le=24)] = 24.0
+    """Not included. Before ``from_hour``, the window runs over midnight."""
+    days: Literal["all", "weekdays", "weekends"] = "all"
+    months: Annotated[tuple[Annotated[Whole, Field(ge=1, le=12)], ...], Field(min_length=1)] | None = None
+    import_per_kwh: Number | None = None
+    export_per_kwh: Number | None = None
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if self.import_per_kwh is None and self.export_per_kwh is None:
+            raise ValueError("give import_per_kwh, export_per_kwh or both")
+        if self.from_hour == self.to_hour:
+            raise ValueError("from_hour and to_hour are the same. Leave both out for the whole day")
+        return self
+
+
+class Tariff(Section):
+    """Prices in any one currency. None has a default: without the price of a carrier in use, the cost is unknown."""
+
+    import_per_kwh: Price | None = None
+    export_per_kwh: Price | None = None
+    fuel_per_kwh: Price | None = None
+    """Natural gas, and biogas unless it has a price of its own."""
+    cost_per_start: Price | None = None
+    """Wear for each start of the CHP. Left out, starts are not charged."""
+    fuel_heating_value: Literal["hhv", "lhv"] = "hhv"
+    """The kWh that fuel is billed by."""
+    biogas_per_kwh: Price | None = None
+    oil_per_kwh: Price | None = None
+    propane_per_kwh: Price | None = None
+    other_fuel_per_kwh: Price | None = None
+    district_heat_per_kwh: Price | None = None
+    district_cooling_per_kwh: Price | None = None
+    net_metering: Literal["month", "year"] | None = None
+    """Export earns the import price, up to the energy imported in this span; the rest earns ``export_per_kwh``."""
+    time_of_use: tuple[TimeOfUse, ...] = ()
+    """Where windows overlap, the later one holds."""
+
+    @model_validator(mode="after")
+    def _windows_have_a_base(self) -> Self:
+        for key in ("import_per_kwh", "export_per_kwh"):
+            if getattr(self, key) is None and any(getattr(window, key) is not None for window in self.time_of_use):
+                raise ValueError(f"a time_of_use window sets {key}, so give {key} for the other hours too")
+        return self
+
+
+class AssessmentSettings(Section):
+    """How energy is weighed. A key that is left out takes the definition's own value."""
+
+    definition: str | Path = "en-15603"
+    """The definition behind the summary's primary energy and CO2: a bundled name, or a TOML file."""
+    year: Year | None = None
+    """The year for factors that change by year. It has nothing to do with the dates of the series."""
+    grid_loss_factor: Fraction | None = None
+    """Export displaces ``export / (1 + grid_loss_factor)`` of grid electricity."""
+    balance: BalanceType | None = None
+    k_exp: Fraction | None = None
+    allocation: AllocationMethod | None = None
+    connection_capacity_w: Annotated[Number, Field(gt=0)] | None = None
+    reference_electric_efficiency_lhv: Efficiency = 0.53
+    reference_heat_efficiency_lhv: Efficiency = 0.92
+    exergy_supply_c: Annotated[Number, Field(gt=0, le=600)] = 70.0
+    exergy_ambient_c: Annotated[Number, Field(ge=-50, le=50)] = 10.0
+
+    @field_validator("definition", mode="before")
+    @classmethod
+    def _name_or_file(cls, value: object, info: ValidationInfo) -> str | Path:
+        if not isinstance(value, str | Path):
+            raise ValueError("it must be the name of a definition or of a TOML file")
+        if isinstance(value, str) and value.lower() in definition_names():
+            return value.lower()
+        try:
+            return find_file(value, info)
+        except ValueError:
+            if isinstance(value, Path) or re.search(r"[/\\]|\.toml$", value, re.IGNORECASE):
+                raise
+            raise ValueError(f"there is no such definition or file. {suggest(value, definition_names())}") from None
+
+    @model_validator(mode="after")
+    def _heat_is_warm(self) -> Self:
+        if self.exergy_supply_c <= self.exergy_ambient_c:
+            raise ValueError("exergy_supply_c must be above exergy_ambient_c")
+        return self
