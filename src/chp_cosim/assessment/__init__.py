@@ -1,1 +1,38 @@
-"""Judge a result or measured data: indicators, nZEB definitions and cost. Nothing here runs a simulation."""
+"""Judge a result or measured data: indicators, nZEB definitions and cost. Nothing here runs a simulation.
+
+The names below are public. The modules behind them are not.
+"""
+
+from chp_cosim.assessment.formulas import (
+    break_even_grid_factor,
+    cogeneration_saving,
+    connection_capacity_factor,
+    dimensioning_rate,
+    electricity_fuel_share,
+    export_weight,
+    generation_multiple,
+    grid_interaction_index,
+    load_cover,
+    load_match_index,
+    loss_of_load_probability,
+    supply_cover,
+)
+from chp_cosim.assessment.judge import assess
+from chp_cosim.assessment.tables import Assessment
+
+__all__ = [
+    "Assessment",
+    "assess",
+    "break_even_grid_factor",
+    "cogeneration_saving",
+    "connection_capacity_factor",
+    "dimensioning_rate",
+    "electricity_fuel_share",
+    "export_weight",
+    "generation_multiple",
+    "grid_interaction_index",
+    "load_cover",
+    "load_match_index",
+    "loss_of_load_probability",
+    "supply_cover",
+]

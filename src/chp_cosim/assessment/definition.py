@@ -1,9 +1,9 @@
 """The format of a definition file: weighting factors, the rules for export, and where they come from."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Final, Literal, Self
+from typing import Annotated, Final, Literal, Self, get_args
 
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
@@ -28,13 +28,15 @@ METRIC_UNITS: Final = {
     "renewable_primary_energy": "kWh",
     "co2": "kg",
 }
-EVIDENCE: Final = ("unconfirmed", "secondary", "primary")
-"""From the weakest to the strongest."""
-_RULES: Final = ("year", "grid_loss_factor", "balance", "k_exp", "allocation")
+RULES: Final = ("year", "grid_loss_factor", "balance", "k_exp", "allocation")
 _MAX_PRIMARY_FACTOR: Final = 20
 
 Evidence = Literal["unconfirmed", "secondary", "primary"]
 ByYear = dict[int, float]
+
+
+def weakest(marks: Iterable[str]) -> str:
+    return min(marks, key=get_args(Evidence).index)
 
 
 def _factor(value: object, info: ValidationInfo) -> float | Path | SeriesFile | ByYear:
@@ -132,7 +134,7 @@ class Definition(Section):
 
     def under(self, settings: AssessmentSettings) -> Self:
         """The definition with the rules that ``settings`` overrides."""
-        return self.model_copy(update={k: getattr(settings, k) for k in _RULES if getattr(settings, k) is not None})
+        return self.model_copy(update={k: getattr(settings, k) for k in RULES if getattr(settings, k) is not None})
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:

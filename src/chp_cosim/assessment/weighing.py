@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from chp_cosim.assessment.cogeneration import fuel_share
-from chp_cosim.assessment.definition import EVIDENCE, Definition
+from chp_cosim.assessment.definition import Definition, weakest
 from chp_cosim.assessment.flows import SOURCES, Array, Flows, Weight, ratio, times
 from chp_cosim.assessment.formulas import export_weight
 from chp_cosim.assessment.profiles import profile_on
@@ -37,7 +37,7 @@ class Weighing:
     def evidence(self) -> str:
         """The weakest evidence among the factors behind the amounts asked for so far."""
         marks = [self.factors.evidence_of.get(key, self.factors.evidence) for key in self._used]
-        return min(marks, key=EVIDENCE.index, default=self.factors.evidence)
+        return weakest(marks or [self.factors.evidence])
 
     def weight(self, key: str) -> Weight:
         """A factor in kWh or kg per kWh."""

@@ -1,0 +1,236 @@
+"""`assess`: from a result, a frame or a file to an `Assessment`."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from chp_cosim.assessment.cogeneration import allocation_table, cogeneration_table
+from chp_cosim.assessment.costs import has_prices, monthly_costs
+from chp_cosim.assessment.definition import RULES, Definition, label, load_definition
+from chp_cosim.assessment.flows import Flows, carrier_of
+from chp_cosim.assessment.grid import grid_table
+from chp_cosim.assessment.headline import profiles
+from chp_cosim.assessment.indicators import NOT_SERVED, Ledger, period_table
+from chp_cosim.assessment.meters import from_frame, read_meters
+from chp_cosim.assessment.profiles import read_profile
+from chp_cosim.assessment.tables import Assessment, records
+from chp_cosim.assessment.verdicts import break_even_table, definitions_table, factors_table
+from chp_cosim.errors import InputError
+from chp_cosim.inputs.text import read_toml
+from chp_cosim.results.result import Result
+from chp_cosim.scenario.judging import (
+    AssessmentSettings,
+    CsvFormat,
+    DateOrder,
+    DecimalMark,
+    Stamps,
+    Tariff,
+    definition_names,
+)
+from chp_cosim.scenario.section import validate
+
+FilePath = str | os.PathLike[str]
+Source = Result | pd.DataFrame | FilePath
+
+
+def assess(
+    source: Source,
+    *,
+    baseline: Source | None = None,
+    definitions: Iterable[FilePath] | FilePath | None = None,
+    settings: Mapping[str, Any] | None = None,
+    tariff: Mapping[str, Any] | FilePath | None = None,
+    floor_area_m2: float | None = None,
+    chp_fuel: str | None = None,
+    boiler_fuel: str | None = None,
+    date_order: DateOrder | None = None,
+    time_zone: str | None = None,
+    stamps: Stamps | None = None,
+    decimal: DecimalMark | None = None,
+) -> Assessment:
+    """Judge a `Result`, a result's folder, a CSV file of meters, or a frame with such a file's columns.
+
+    A result brings its own baselines, floor area, fuels, ``[assessment]`` and ``[tariff]``; an argument replaces them.
+
+    ``definitions`` are bundled names or TOML files, by default all that are bundled; the first one given is also behind
+    the headline figures. ``settings`` holds keys of ``[assessment]``, and applies to every definition. ``tariff`` is a
+    ``[tariff]`` table or a TOML file with one. The fuels are the case's, ``natural-gas`` unless told; a baseline of
+    meters burns natural gas. The last four arguments say what a CSV file leaves open.
+
+    Raises `InputError` for bad input.
+    """
+    if floor_area_m2 is not None and not 0 < floor_area_m2 < math.inf:
+        raise InputError(f"The floor area is {floor_area_m2} m². Give a number above zero.")
+    for fuel in filter(None, (chp_fuel, boiler_fuel)):
+        carrier_of(fuel)
+    options = {"date_order": date_order, "time_zone": time_zone, "stamps": stamps, "decimal": decimal}
+    form = validate(CsvFormat, options, source="assess", folder=Path())
+    case = _open(source)
+    own = case.settings if isinstance(case, Result) else {}
+    home = Path(source) if isinstance(case, Result) and isinstance(source, str | os.PathLike) else Path()
+    rules, chosen = _definitions(definitions, {**own.get("assessment", {}), **(settings or {})})
+    prices = _tariff(tariff, own.get("tariff", {}), home)
+    hourly = [profile for definition in chosen.values() for profile in profiles(definition, prices)]
+    for kind, file in hourly:
+        read_profile(file, kind=kind)
+
+    reader = _Reader(form, local=bool(hourly or prices.time_of_use))
+    runs = {"case": reader.flows(case, "The series", chp_fuel, boiler_fuel)}
+    others: dict[str, Result | pd.DataFrame | Path | None] = {}
+    if baseline is not None:
+        others = {"baseline": _open(baseline)}
+    elif isinstance(case, Result):
+        others = {"baseline": case.baseline, "baseline_shed": case.baseline_shed}
+    runs |= {run: reader.flows(other, "The baseline") for run, other in others.items() if other is not None}
+    if "baseline" in runs:
+        _same_period(runs["case"], runs["baseline"])
+    if floor_area_m2 is None and isinstance(case, Result):
+        floor_area_m2 = case.summary.get("floor_area_m2") or None
+    notes = [*(case.warnings if isinstance(case, Result) else []), *reader.notes, *_cautions(runs, rules, prices)]
+    return _judge(runs, chosen, rules, prices, floor_area_m2, notes)
+
+
+def _open(source: Source) -> Result | pd.DataFrame | Path:
+    if isinstance(source, Result | pd.DataFrame):
+        return source
+    path = Path(source).expanduser()
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Give a result's folder or a CSV file of meters.")
+    return Result.load(path) if path.is_dir() else path
+
+
+@dataclass
+class _Reader:
+    form: CsvFormat
+    local: bool
+    notes: list[str] = field(default_factory=list)
+
+    def flows(
+        self,
+        source: Result | pd.DataFrame | Path,
+        name: str,
+        chp_fuel: str | None = None,
+        boiler_fuel: str | None = None,
+    ) -> Flows:
+        summary = source.summary if isinstance(source, Result) else {}
+        chp_fuel = chp_fuel or summary.get("chp_fuel") or "natural-gas"
+        boiler_fuel = boiler_fuel or summary.get("boiler_fuel") or "natural-gas"
+        if isinstance(source, Result):
+            return Flows(source.series, chp_fuel=chp_fuel, boiler_fuel=boiler_fuel)
+        if isinstance(source, Path):
+            meters = read_meters(source, self.form, local=self.local)
+        else:
+            meters = from_frame(source, name)
+        self.notes += meters.notes
+        return Flows(meters.series, chp_fuel=chp_fuel, boiler_fuel=boiler_fuel, unknown=meters.unknown)
+
+
+def _definitions(
+    wanted: Iterable[FilePath] | FilePath | None, settings: Mapping[str, Any]
+) -> tuple[AssessmentSettings, dict[str, Definition]]:
+    """The settings, and the definitions by their labels with that of the headline figures first."""
+
+    def checked(data: Mapping[str, Any]) -> AssessmentSettings:
+        return validate(AssessmentSettings, data, source="assessment", folder=Path())
+
+    given = [wanted] if isinstance(wanted, str | os.PathLike) else list(wanted or ())
+    named = [checked({**settings, "definition": os.fspath(one)}) for one in given]
+    rules = named[0] if named else checked(settings)
+    sources = dict.fromkeys([one.definition for one in named] or [rules.definition, *definition_names()])
+    labels = [label(source) for source in sources]
+    return rules, {
+        name if labels.count(name) == 1 else str(source): load_definition(source).under(rules)
+        for name, source in zip(labels, sources, strict=True)
+    }
+
+
+def _tariff(given: Mapping[str, Any] | FilePath | None, own: Mapping[str, Any], home: Path) -> Tariff:
+    if given is None:
+        return validate(Tariff, own, source="The result's [tariff] (give --tariff to replace it)", folder=home)
+    if not isinstance(given, str | os.PathLike):
+        return validate(Tariff, given, source="tariff", folder=Path())
+    path = Path(given)
+    data = read_toml(path, what="tariff")
+    tariff = validate(Tariff, data.get("tariff", data), source=str(path), folder=path.parent)
+    if not has_prices(tariff):
+        raise InputError(f"{path} has no price. Add some, as in import_per_kwh = 0.30.")
+    return tariff
+
+
+def _same_period(case: Flows, baseline: Flows) -> None:
+    def in_year(time: pd.Timestamp) -> str:
+        return f"{time:%m-%d %H:%M:%S}"
+
+    same_length = case.days == baseline.days or (case.whole_years or 0) == baseline.whole_years
+    if not same_length or in_year(case.start) != in_year(baseline.start):
+        raise InputError(
+            f"The baseline runs from {baseline.start} to {baseline.end} and the case from {case.start} to {case.end}. "
+            "A saving needs the same days, though they may be of another year. Cut both to the days that they share."
+        )
+
+
+def _cautions(runs: Mapping[str, Flows], rules: AssessmentSettings, tariff: Tariff) -> Iterator[str]:
+    case = runs["case"]
+    if case.whole_years is None:
+        yield f"The series is {case.days:g} days, not whole years: figures are for that period, with no verdict."
+    for run, flows in runs.items():
+        lost = [f"{flow.replace('_', ' ')} {kwh:,.1f} kWh" for flow in NOT_SERVED if (kwh := flows.total(flow)) >= 0.05]
+        if lost and run != "baseline_shed":
+            effect = "overstates" if run == "case" else "understates"
+            if "baseline" in runs:
+                yield f"The {run} did not serve all demand ({', '.join(lost)}), which {effect} the savings."
+            else:
+                yield f"Not all demand was served ({', '.join(lost)})."
+    if "baseline" in runs and (baseline := runs["baseline"]).start != case.start:
+        yield f"The baseline is of {baseline.start.year} and the case of {case.start.year}. Weather is not corrected."
+    if changed := [
+        f"{key} = {getattr(rules, key)}" for key in RULES if key != "year" and getattr(rules, key) is not None
+    ]:
+        yield f"Every definition was applied with {', '.join(changed)} in place of its own rule."
+    if has_prices(tariff):
+        if lacking := dict.fromkeys(key for flows in runs.values() for key in monthly_costs(flows, tariff)[1]):
+            yield f"A cost is missing, as the tariff has no {' or '.join(lacking)}. Write 0 for what is free."
+        if tariff.cost_per_start and "chp_starts" in case.unknown:
+            yield "The cost is missing, as the tariff has a cost_per_start and the series no chp_starts."
+
+
+def _judge(
+    runs: Mapping[str, Flows],
+    definitions: Mapping[str, Definition],
+    settings: AssessmentSettings,
+    tariff: Tariff,
+    floor_area_m2: float | None,
+    notes: list[str],
+) -> Assessment:
+    case = runs["case"]
+    name, first = next(iter(definitions.items()))
+    ledgers = {run: Ledger(flows, first, settings, tariff) for run, flows in runs.items()}
+    totals = period_table(ledgers, "run")
+    summary = {
+        "start": case.start.isoformat(),
+        "end": case.end.isoformat(),
+        "step_minutes": case.step / pd.Timedelta(minutes=1),
+        "whole_years": case.whole_years,
+        "floor_area_m2": floor_area_m2,
+        **{use: case.fuels[use].replace("_", "-") for use in ("chp_fuel", "boiler_fuel")},
+        "definition": name,
+        "primary_energy_metric": first.primary_metric,
+    }
+    return Assessment(
+        summary=summary | records(totals)[0],
+        totals=totals,
+        seasons=period_table(ledgers, "season"),
+        months=period_table(ledgers, "month"),
+        definitions=definitions_table(runs, definitions, settings, floor_area_m2),
+        factors=factors_table(case, definitions, settings),
+        break_even=break_even_table(runs, definitions, settings),
+        grid=grid_table(case, settings.connection_capacity_w),
+        cogeneration=cogeneration_table(case, settings),
+        allocation=allocation_table(case, settings),
+        notes=tuple(dict.fromkeys(notes)),
+    )

@@ -1,0 +1,140 @@
+"""An assessment as text for the terminal."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Final
+
+from rich.console import RenderableType
+from rich.table import Column, Table
+from rich.text import Text
+
+from chp_cosim.assessment.indicators import NOT_SERVED
+from chp_cosim.assessment.tables import Assessment, records
+
+_METRICS: Final = {
+    "primary_energy": "PE, kWh",
+    "non_renewable_primary_energy": "non-ren. PE, kWh",
+    "renewable_primary_energy": "ren. PE, kWh",
+    "co2": "CO2, kg",
+}
+_TOTALS: Final = (
+    ("Heat: space heating, kWh", "space_heating_kwh", ",.1f"),
+    ("Heat: hot water, kWh", "hot_water_kwh", ",.1f"),
+    ("Electricity served, kWh", "electricity_demand_kwh", ",.1f"),
+    ("Fuel, kWh HHV", "fuel_hhv_kwh", ",.1f"),
+    ("Generation, kWh", "generation_kwh", ",.1f"),
+    ("Grid import, kWh", "grid_import_kwh", ",.1f"),
+    ("Grid export, kWh", "grid_export_kwh", ",.1f"),
+    ("Primary energy, kWh", "primary_energy_kwh", ",.1f"),
+    ("CO2, kg", "co2_kg", ",.1f"),
+    ("Operating cost", "operating_cost", ",.2f"),
+    ("Primary energy saving", "primary_energy_saving", ".1%"),
+    ("  like for like", "primary_energy_saving_like_for_like", ".1%"),
+    ("CO2 saving", "co2_saving", ".1%"),
+    ("  like for like", "co2_saving_like_for_like", ".1%"),
+    ("Cost saving", "cost_saving", ".1%"),
+    ("  like for like", "cost_saving_like_for_like", ".1%"),
+    ("Electricity shed, kWh", "electricity_shed_kwh", ",.1f"),
+    ("Electricity unmet, kWh", "electricity_unmet_kwh", ",.1f"),
+    ("Heat unmet, kWh", "heat_unmet_kwh", ",.1f"),
+    ("System efficiency, delivered HHV", "system_efficiency_delivered_hhv", ".3f"),
+    ("System efficiency, primary", "system_efficiency_primary", ".3f"),
+    ("CHP electric efficiency, HHV", "chp_electric_efficiency_hhv", ".3f"),
+    ("CHP thermal efficiency, HHV", "chp_thermal_efficiency_hhv", ".3f"),
+    ("Boiler efficiency, HHV", "boiler_efficiency_hhv", ".3f"),
+    ("CHP run hours", "chp_run_hours", ",.1f"),
+    ("CHP starts", "chp_starts", ",.0f"),
+)
+_PERIODS: Final = (
+    ("PE, kWh", "primary_energy_kwh", ",.0f"),
+    ("CO2, kg", "co2_kg", ",.0f"),
+    ("Import, kWh", "grid_import_kwh", ",.0f"),
+    ("Export, kWh", "grid_export_kwh", ",.0f"),
+    ("Demand covered", "demand_covered", ".1%"),
+    ("CHP hours", "chp_run_hours", ",.0f"),
+)
+_GRID: Final = (
+    ("Load cover", "load_cover", ".1%"),
+    ("Supply cover", "supply_cover", ".1%"),
+    ("Load match", "load_match_index", ".1%"),
+    ("Loss of load", "loss_of_load_probability", ".1%"),
+    ("Generation multiple", "generation_multiple", ".2f"),
+    ("Grid interaction", "grid_interaction_index", ".2f"),
+)
+
+
+def _text(value: str) -> Text:
+    """Users' words, free of markup and of control characters."""
+    return Text("".join(character if character.isprintable() else " " for character in value))
+
+
+def _cell(value: Any, form: str, absent: str = "-") -> str:
+    return absent if value is None else format(value, form)
+
+
+def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], *, words: int = 1) -> Table:
+    columns = (Column(h, justify="left" if n < words else "right", overflow="fold") for n, h in enumerate(headers))
+    table = Table(*columns, title=_text(title), title_justify="left", title_style="bold", box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*map(_text, row))
+    return table
+
+
+def _by_row(title: str, key: str, rows: list[dict[str, Any]], columns: Sequence[tuple[str, str, str]]) -> Table:
+    cells = ([row[key], *(_cell(row[name], form) for _, name, form in columns)] for row in rows)
+    return _table(title, ["", *(header for header, _, _ in columns)], cells)
+
+
+def _definitions(assessment: Assessment) -> Iterator[RenderableType]:
+    rows = records(assessment.definitions.reset_index())
+    marks = {"primary": "P", "secondary": "S", "unconfirmed": "U"}
+    cells = (
+        [
+            row["definition"] + (f" ({row['year']})" if row["year"] else ""),
+            _METRICS[row["metric"]],
+            _cell(row["balance"], ",.1f", "missing"),
+            _cell(row["saving"], ".1%"),
+            row["verdict"] or "-",
+            f"{marks[row['evidence']]} {row['heating_value'].upper()}"
+            + ("?" if row["heating_value_evidence"] == "unconfirmed" else ""),
+        ]
+        for row in rows
+    )
+    yield _table("Definitions", ["", "", "Balance", "Saving", "Verdict", "Basis"], cells, words=2)
+    lines = ["Factors from a P primary or S secondary source, or U unconfirmed; ? marks an unconfirmed heating value."]
+    if lost := [
+        f"{f.replace('_', ' ')} {kwh:,.1f} kWh" for f in NOT_SERVED if (kwh := rows[0][f"{f}_kwh"] or 0) >= 0.05
+    ]:
+        lines.append(f"Savings count demand that was not served: {', '.join(lost)}.")
+    lines += dict.fromkeys(f"{row['definition']}: {row['missing']}." for row in rows if row["missing"])
+    lines += (
+        f"{row['definition']}: {row['distance_to_zero_per_year']:,.0f} {row['unit']} a year from zero."
+        for row in rows
+        if row["verdict"] == "not met"
+    )
+    yield Text("\n").join(map(_text, lines))
+
+
+def sections(assessment: Assessment) -> Iterator[RenderableType]:
+    """The main figures. The JSON form has them all."""
+    summary = assessment.summary
+    runs = records(assessment.totals)
+    lines = [(label, [run.get(key) for run in runs], form) for label, key, form in _TOTALS]
+    yield _text(f"{summary['start']} to {summary['end']}, in steps of {summary['step_minutes']:g} min")
+    yield _table(
+        f"Totals under {summary['definition']}",
+        ["", *assessment.totals.index],
+        ([label, *(_cell(v, form) for v in values)] for label, values, form in lines if values != [None] * len(runs)),
+    )
+    yield from _definitions(assessment)
+    if rows := records(assessment.break_even.reset_index().dropna(subset="grid_co2_g_per_kwh")):
+        cells = (
+            [r["definition"], r["remark"], f"{r['grid_co2_g_per_kwh']:.0f}", _cell(r["path_year"], "d")] for r in rows
+        )
+        yield _table(f"Grid CO2 of break-even with the {rows[0]['against']}", ["", "", "g/kWh", "Year"], cells, words=2)
+    yield _by_row("Seasons", "season", records(assessment.seasons.reset_index()), _PERIODS)
+    yield _by_row("Months", "month", records(assessment.months.reset_index()), _PERIODS)
+    yield _by_row("Load match by resolution", "resolution", records(assessment.grid.reset_index()), _GRID)
+    if (saved := records(assessment.cogeneration)[0]["cogeneration_saving"]) is not None:
+        shares = (("To electricity", "electricity_share", ".1%"), ("kWh HHV", "electricity_fuel_hhv_kwh", ",.1f"))
+        yield _by_row("Allocation of the CHP's fuel", "method", records(assessment.allocation.reset_index()), shares)
+        yield _text(f"Cogeneration saving under Directive 2012/27/EU: {saved:.1%}")
