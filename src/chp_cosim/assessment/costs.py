@@ -39,7 +39,7 @@ def _inside(window: TimeOfUse, index: pd.DatetimeIndex) -> np.typing.NDArray[np.
     after, before = second >= round(window.from_hour * 3600), second < round(window.to_hour * 3600)
     inside = after & before if window.from_hour < window.to_hour else after | before
     if window.days != "all":
-        inside &= (index.dayofweek.to_numpy() >= 5) == (window.days == "weekends")
+        inside &= (index.day_of_week.to_numpy() >= 5) == (window.days == "weekends")
     if window.months is not None:
         inside &= np.isin(index.month, window.months)
     return np.asarray(inside)

@@ -15,6 +15,7 @@ from chp_cosim.scenario.judging import (
     AssessmentSettings,
     BalanceType,
     Fraction,
+    HeatingValue,
     SeriesFile,
     Year,
     number_or_series,
@@ -110,7 +111,7 @@ class Definition(Section):
     edition: str
     source: str
     note: str = ""
-    heating_value: Literal["hhv", "lhv"]
+    heating_value: HeatingValue
     heating_value_evidence: Evidence = "unconfirmed"
     balance: BalanceType = "import-export"
     k_exp: Fraction = 1.0
@@ -156,7 +157,7 @@ def load_definition(name_or_file: str | Path) -> Definition:
     path = name_or_file if isinstance(name_or_file, Path) else DEFINITIONS_FOLDER / f"{name_or_file}.toml"
     data = read_toml(path, what="definition")
     version = data.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(
             f"{path} has format_version = {version!r}, and this release reads {FORMAT_VERSION}. "
             "Correct it, or upgrade chp-cosim."

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -76,10 +76,9 @@ def assess(
     rules, chosen = _definitions(definitions, {**own.get("assessment", {}), **(settings or {})})
     prices = _tariff(tariff, own.get("tariff", {}), home)
     hourly = [profile for definition in chosen.values() for profile in profiles(definition, prices)]
-    for kind, file in hourly:
-        read_profile(file, kind=kind)
+    assumed = [note for kind, file in hourly for note in read_profile(file, kind=kind)[1]]
 
-    reader = _Reader(form, local=bool(hourly or prices.time_of_use))
+    reader = _Reader(form, local=bool(hourly or prices.time_of_use), notes=assumed)
     runs = {"case": reader.flows(case, "The series", chp_fuel, boiler_fuel)}
     others: dict[str, Result | pd.DataFrame | Path | None] = {}
     if baseline is not None:
@@ -108,7 +107,7 @@ def _open(source: Source) -> Result | pd.DataFrame | Path:
 class _Reader:
     form: CsvFormat
     local: bool
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
 
     def flows(
         self,

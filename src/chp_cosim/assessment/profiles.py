@@ -19,8 +19,8 @@ _OTHER_UNITS = {
 _UNITS = {"price": "a price per kWh", "co2": "g/kWh"}
 
 
-def read_profile(source: Path | SeriesFile, *, kind: str) -> "pd.Series[float]":
-    """The checked series of a ``price`` or of a metric's factor. A file is read once while it stays unchanged."""
+def read_profile(source: Path | SeriesFile, *, kind: str) -> tuple["pd.Series[float]", list[str]]:
+    """The checked series of a ``price`` or a metric's factor, and what was assumed. An unchanged file is read once."""
     spec = SeriesFile(file=source) if isinstance(source, Path) and source.is_file() else source
     if isinstance(spec, Path) or not spec.file.is_file():
         raise InputError(f"The file {getattr(spec, 'file', spec)} does not exist. Check the name and the folder.")
@@ -29,8 +29,8 @@ def read_profile(source: Path | SeriesFile, *, kind: str) -> "pd.Series[float]":
 
 
 @lru_cache(maxsize=16)
-def _read(spec: SeriesFile, kind: str, _version: tuple[int, ...]) -> "pd.Series[float]":
-    values = read_column(spec, what="price" if kind == "price" else "factor")
+def _read(spec: SeriesFile, kind: str, _version: tuple[int, ...]) -> tuple["pd.Series[float]", list[str]]:
+    values, notes = read_column(spec, what="price" if kind == "price" else "factor")
     mend = f'Write {{ file = "{spec.file.name}", scale = ... }} with the number that turns it into'
     if spec.scale is None and kind in _UNITS:
         if re.search(_OTHER_UNITS[kind], str(values.name)):
@@ -39,9 +39,10 @@ def _read(spec: SeriesFile, kind: str, _version: tuple[int, ...]) -> "pd.Series[
             raise InputError(f"{spec.file}: no factor is above {values.max():g}, as if in kg/kWh. {mend} g/kWh.")
     if kind != "price" and values.min() < 0:
         raise InputError(f"{spec.file}: the factor at {values.idxmin()} is negative ({values.min():g}). Correct it.")
-    return values
+    return values, notes
 
 
 def profile_on(source: Path | SeriesFile, index: pd.DatetimeIndex, *, kind: str) -> Array:
     """The file's mean value over each step of ``index``."""
-    return align(read_profile(source, kind=kind), index, source=source if isinstance(source, Path) else source.file)
+    values, _ = read_profile(source, kind=kind)
+    return align(values, index, source=source if isinstance(source, Path) else source.file)

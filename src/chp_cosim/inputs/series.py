@@ -34,8 +34,8 @@ def to_series(table: Table, names: Sequence[str], form: CsvFormat, *, local: boo
     return TimeSeries(pd.DataFrame(numbers, index=index, copy=False), rows, table.notes + notes)
 
 
-def read_column(spec: SeriesFile, *, what: str) -> "pd.Series[float]":
-    """The one series that ``spec`` points to, scaled, and named by its column and any unit under the header."""
+def read_column(spec: SeriesFile, *, what: str) -> tuple["pd.Series[float]", list[str]]:
+    """The one series that ``spec`` points to, scaled and named by its column and unit, and what was assumed."""
     table = read_table(spec.file, what=what)
     names = list(table.columns)
     if spec.column is not None:
@@ -43,7 +43,7 @@ def read_column(spec: SeriesFile, *, what: str) -> "pd.Series[float]":
             raise InputError(f"{spec.file} has no column '{spec.column}'. {suggest(spec.column, names)}")
         names = [plain_name(spec.column)]
     elif len(names) > 1:
-        names = [n for n in names if any(c.lstrip(" +-−.,")[:1].isdigit() for c in table.columns[n][:50].to_pylist())]
+        names = [n for n in names if not all(c.strip()[:1].isalpha() for c in table.columns[n][:50].to_pylist())]
     if not names:
         raise InputError(f"{spec.file} has no named column of numbers beside its times. Add one, with a header.")
     if len(names) > 1:
@@ -51,5 +51,6 @@ def read_column(spec: SeriesFile, *, what: str) -> "pd.Series[float]":
             f"{spec.file} has several columns of numbers: {', '.join(names[:20])}. "
             f'Choose one, as in {{ file = "{spec.file.name}", column = "{names[-1]}" }}.'
         )
-    values = to_series(table, names, spec, local=True).frame[names[0]] * (spec.scale or 1.0)
-    return values.rename(f"{names[0]}_{table.units.get(names[0], '')}".rstrip("_"))
+    read = to_series(table, names, spec, local=True)
+    values = read.frame[names[0]] * (spec.scale or 1.0)
+    return values.rename(f"{names[0]}_{table.units.get(names[0], '')}".rstrip("_")), read.notes

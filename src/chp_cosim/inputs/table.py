@@ -61,26 +61,39 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip().strip('"').strip() for cell in next(csv.reader([line[:20_000]], delimiter=separator), [])]
 
 
+def _is_dated(cells: list[str]) -> bool:
+    return any(_DATE.match(cell) for cell in cells)
+
+
 def _first_data(path: Path, lines: list[str]) -> tuple[int, str]:
-    """The first line with a date and a value under a header, and its separator."""
+    """The first line with a date and a number, or failing that with a date and a second cell, and its separator."""
+    fallback = None
     for number, line in enumerate(lines):
         for separator in "\t;|,":
             cells = _cells(line, separator)
-            if line.startswith("#") or not any(_DATE.match(cell) for cell in cells):
+            if line.startswith("#") or len(cells) < 2 or not _is_dated(cells):
                 continue
             if any(_NUMBER.fullmatch(cell) and not _DATE.match(cell) for cell in cells):
                 return number, separator
-    shown = next((line for line in lines[1:] if re.search(r"\d", line)), None)
+            fallback = fallback or (number, separator)
+    if fallback:
+        return fallback
+    shown = next((line for line in lines[1:] if re.search(r"\d", line)), "")
+    if re.match(r'"?(\d{5}|\d{10}|\d{13})\b', shown):
+        raise InputError(
+            f"{path} has rows like {shown[:60]!r}, whose time seems to be a spreadsheet's serial number or Unix time. "
+            "Format that column as dates, as in 2024-01-31 13:00, and save the file again."
+        )
     raise InputError(
-        f"{path} has no row with a date and a number"
-        + (f" in its first {_HEAD_LINES} lines, which have rows like {shown[:80]!r}. " if shown else ". ")
-        + "Give it a header, a 'time' column with the year, as in 2024-01-31 13:00, and values, "
+        f"{path} has no row with a date and a number{f', only rows like {shown[:60]!r}' if shown else ''}. "
+        "Give it a header, a 'time' column with the year, as in 2024-01-31 13:00, and values, "
         "separated by commas, semicolons or tabs."
     )
 
 
 def _header(path: Path, lines: list[str], data: int, separator: str) -> int:
-    rows = {n: [plain_name(cell) for cell in _cells(lines[n], separator)] for n in reversed(range(data))}
+    above = {n: _cells(lines[n], separator) for n in reversed(range(data))}
+    rows = {n: [plain_name(cell) for cell in cells] for n, cells in above.items() if not _is_dated(cells)}
     worded = [n for n, names in rows.items() if sum(bool(re.search(r"[^\W\d]", name)) for name in names) > 1]
     named = [n for n in worded if any(name in _TIME_NAMES for name in rows[n])]
     unnamed_index = [n for n, names in rows.items() if any(names) and len(names) > 1]
@@ -139,7 +152,7 @@ def _parse(path: Path, body: Any, separator: str, width: int, lines_before: int)
     bad: list[Any] = []
 
     def on_ragged(row: Any) -> str:
-        if row.text.startswith("#") or not any(_DATE.match(cell) for cell in _cells(row.text, separator)):
+        if row.text.startswith("#") or not _is_dated(_cells(row.text, separator)):
             return "skip"  # A remark. If it was a row of data, the gap that it leaves is refused.
         bad.append(row)
         return "error"

@@ -95,13 +95,14 @@ def even_steps(
     if stamps.clock[0] > stamps.clock[-1]:
         rows = rows[::-1]
     clock, notes = stamps.clock[rows], []
-    step = _usual_step(table, clock)
+    offsets = 0 if stamps.offsets is None else stamps.offsets[rows]
+    step = _usual_step(table, clock - offsets)
     if step > 30 * SECOND and (clock % SECOND).any():  # Spreadsheets leave stamps such as 00:59:59.999.
         clock = (clock + SECOND // 2) // SECOND * SECOND
-        step = _usual_step(table, clock)
+        step = _usual_step(table, clock - offsets)
 
     ends = form.stamps == "end"
-    if form.stamps is None and clock.min() % DAY:
+    if form.stamps is None and (clock.min() % DAY or step == DAY):
         ends = stamps.has_24 or (clock.min() % DAY == step and clock.max() % DAY == 0)
         if ends:
             notes.append("its days close at midnight, so each stamp was taken as the end of its interval (see stamps)")
@@ -121,7 +122,7 @@ def even_steps(
             )
         elif lead == stamps.offsets.max():
             notes.append(f"UTC{lead / HOUR:+g} was taken as the building's standard time (see time_zone)")
-        readings = iter([(clock - stamps.offsets[rows] + lead - shift, False)])
+        readings = iter([(clock - offsets + lead - shift, False)])
 
     tried = []
     for times, moved in readings:

@@ -19,6 +19,7 @@ AllocationMethod = Literal["energy", "exergy", "power-credit", "heat-credit", "a
 DateOrder = Literal["day-first", "month-first"]
 Stamps = Literal["start", "end"]
 DecimalMark = Literal["point", "comma"]
+HeatingValue = Annotated[Literal["hhv", "lhv"], BeforeValidator(lambda value: str(value).lower())]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 Efficiency = Annotated[Number, Field(gt=0, le=1.2)]
 Year = Annotated[Whole, Field(ge=1900, le=2200)]
@@ -104,7 +105,7 @@ class Tariff(Section):
     """Natural gas, and biogas unless it has a price of its own."""
     cost_per_start: Price | None = None
     """Wear for each start of the CHP. Left out, starts are not charged."""
-    fuel_heating_value: Literal["hhv", "lhv"] = "hhv"
+    fuel_heating_value: HeatingValue = "hhv"
     """The kWh that fuel is billed by."""
     biogas_per_kwh: Price | None = None
     oil_per_kwh: Price | None = None
