@@ -45,6 +45,8 @@ def test_a_flow_that_must_exist_and_is_not_metered_is_not_zero(frame, columns):
 def test_meters_that_do_not_add_up_get_a_note(frame):
     notes = assess(frame(grid_import_kwh=80, electricity_demand_kwh=100), definitions="zeb-o").notes
     assert "differ from demand by -20.0%" in " ".join(notes)
+    notes = assess(frame(grid_import_kwh=1, boiler_heat_kwh=60, hot_water_kwh=100), definitions="zeb-o").notes
+    assert "make 60% of the heat used" in " ".join(notes)
 
 
 @pytest.mark.parametrize(

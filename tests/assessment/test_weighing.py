@@ -79,6 +79,11 @@ def test_iso_counts_pv_used_on_site_as_renewable_energy(frame):
     assert list(balance["iso-52000"]) == pytest.approx([40, -92, 132, -16.8])
 
 
+def test_using_less_renewable_energy_is_not_called_a_saving(frame):
+    judged = assess(frame(grid_import_kwh=3), baseline=frame(grid_import_kwh=4), definitions="iso-52000")
+    assert list(judged.definitions["saving"]) == pytest.approx([0.25, 0.25, np.nan, 0.25], nan_ok=True)
+
+
 def test_fuel_is_converted_to_the_definitions_heating_value(frame):
     hhv_only = frame(boiler_fuel_hhv_kwh=1108, grid_import_kwh=0)
     assert first_row(hhv_only, "geg-2020")["balance"] == pytest.approx(1100)

@@ -88,7 +88,7 @@ class Ledger:
         )
 
         def over(top: "pd.Series[float]", bottom: str) -> Array:
-            return ratio(top.to_numpy(np.float64), sums[bottom].to_numpy(np.float64))
+            return ratio(np.asarray(top, np.float64), np.asarray(sums[bottom], np.float64))
 
         ratios = {
             "system_efficiency_delivered_hhv": over(sums["net_demand_kwh"], "delivered_hhv_kwh"),

@@ -34,6 +34,7 @@ _UNKNOWN_IF_ABSENT: Final = (
     *("electricity_demand_w", "grid_export_w", "tank_loss_w", "tank_vented_w", "tank_stored_w"),
 )
 _BALANCE_TOLERANCE: Final = 0.02
+_HEAT_COVER: Final = 0.95
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,11 @@ def _complete(
             raise InputError(f"{source}: {unit}_fuel_lhv is more than {unit}_fuel_hhv. Are the two columns swapped?")
     if not any(re.match(r"(chp|boiler|other|district)_", name) for name in have):
         said.append("there is no column of fuel or district heat, so the building was taken to use electricity alone")
+    asked = sum(have[name].sum() for name in ("space_heating_w", "hot_water_w") if name in have)
+    sources = ("chp_heat_w", "boiler_heat_w", "district_heat_w")
+    made = sum(have[name].sum() for name in sources if name in have)
+    if 0 < made < _HEAT_COVER * asked and not (unknown - have.keys()).intersection(sources):
+        said.append(f"the heat sources make {made / asked:.0%} of the heat used, as if one had no columns")
     said += _close_electricity(have, unknown, source)
     notes = notes + [f"{Path(source).name}: {note}." for note in said]
     return Meters(pd.DataFrame(have, index=index, copy=False), frozenset(unknown - have.keys()), notes)

@@ -130,7 +130,12 @@ def sections(assessment: Assessment) -> Iterator[RenderableType]:
         cells = (
             [r["definition"], r["remark"], f"{r['grid_co2_g_per_kwh']:.0f}", _cell(r["path_year"], "d")] for r in rows
         )
-        yield _table(f"Grid CO2 of break-even with the {rows[0]['against']}", ["", "", "g/kWh", "Year"], cells, words=2)
+        yield _table(
+            f"Grid CO2 of break-even with the {rows[0]['against']}",
+            ["", "", "g/kWh", "Year on the path"],
+            cells,
+            words=2,
+        )
     yield _by_row("Seasons", "season", records(assessment.seasons.reset_index()), _PERIODS)
     yield _by_row("Months", "month", records(assessment.months.reset_index()), _PERIODS)
     yield _by_row("Load match by resolution", "resolution", records(assessment.grid.reset_index()), _GRID)

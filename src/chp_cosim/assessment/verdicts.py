@@ -77,6 +77,8 @@ def _row(runs: Mapping[str, Weighing], floor_area_m2: float | None) -> dict[str,
         "missing": "; ".join(filter(None, [*reasons, reason])) or None,
         "evidence": weakest(marks),
     }
+    if case.metric == "renewable_primary_energy":  # Using less of it is no saving, and zero is no goal.
+        row |= {column: np.nan for column in row if column.startswith("saving") or "_to_zero_" in column}
     row |= {f"balance_{kind.replace('-', '_')}": float(case.balance(kind).sum()) for kind in get_args(BalanceType)}
     return row | {
         "balance_type": definition.balance,

@@ -50,10 +50,17 @@ def read_numbers(table: Table, names: Sequence[str], decimal: str | None) -> dic
     return {name: _column(table, name, mark) for name in names}
 
 
+def _swap_marks(chunk: Any) -> Any:
+    """Commas for points and points for commas, over the whole buffer: far quicker than cell by cell."""
+    valid, offsets, text = chunk.buffers()
+    swapped = pa.py_buffer(text.to_pybytes().translate(bytes.maketrans(b",.", b".,")))
+    return pa.Array.from_buffers(pa.string(), len(chunk), [valid, offsets, swapped], offset=chunk.offset)
+
+
 def _column(table: Table, name: str, mark: str) -> NDArray[np.float64]:
     cells = table.columns[name]
     try:
-        plain = cells if mark == "." else pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
+        plain = cells if mark == "." else pa.chunked_array(map(_swap_marks, cells.chunks), pa.string())
         values = pc.cast(plain, pa.float64()).to_numpy()
     except pa.ArrowInvalid:
         values = _dressed(cells, mark)

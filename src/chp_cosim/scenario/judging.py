@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from chp_cosim.errors import suggest
+from chp_cosim.scenario.fields import name_or_file, one_of
 from chp_cosim.scenario.section import ExistingFile, Number, Section, Whole, find_file
 
 DEFINITIONS_FOLDER = Path(__file__).parents[1] / "assessment" / "definitions"
@@ -19,7 +20,7 @@ AllocationMethod = Literal["energy", "exergy", "power-credit", "heat-credit", "a
 DateOrder = Literal["day-first", "month-first"]
 Stamps = Literal["start", "end"]
 DecimalMark = Literal["point", "comma"]
-HeatingValue = Annotated[Literal["hhv", "lhv"], BeforeValidator(lambda value: str(value).lower())]
+HeatingValue = Annotated[Literal["hhv", "lhv"], one_of("hhv", "lhv")]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 Efficiency = Annotated[Number, Field(gt=0, le=1.2)]
 Year = Annotated[Whole, Field(ge=1900, le=2200)]
@@ -113,7 +114,7 @@ class Tariff(Section):
     other_fuel_per_kwh: Price | None = None
     district_heat_per_kwh: Price | None = None
     district_cooling_per_kwh: Price | None = None
-    net_metering: Literal["month", "year"] | None = None
+    net_metering: Annotated[Literal["month", "year"], one_of("month", "year")] | None = None
     """Export earns the import price, up to the energy imported in this span; the rest earns ``export_per_kwh``."""
     time_of_use: tuple[TimeOfUse, ...] = ()
     """Where windows overlap, the later one holds."""
@@ -129,7 +130,7 @@ class Tariff(Section):
 class AssessmentSettings(Section):
     """How energy is weighed. A key that is left out takes the definition's own value."""
 
-    definition: str | Path = "en-15603"
+    definition: Annotated[str | Path, name_or_file(definition_names)] = "en-15603"
     """The definition behind the summary's primary energy and CO2: a bundled name, or a TOML file."""
     year: Year | None = None
     """The year for factors that change by year. It has nothing to do with the dates of the series."""
@@ -143,20 +144,6 @@ class AssessmentSettings(Section):
     reference_heat_efficiency_lhv: Efficiency = 0.92
     exergy_supply_c: Annotated[Number, Field(gt=0, le=600)] = 70.0
     exergy_ambient_c: Annotated[Number, Field(ge=-50, le=50)] = 10.0
-
-    @field_validator("definition", mode="before")
-    @classmethod
-    def _name_or_file(cls, value: object, info: ValidationInfo) -> str | Path:
-        if not isinstance(value, str | Path):
-            raise ValueError("it must be the name of a definition or of a TOML file")
-        if isinstance(value, str) and value.lower() in definition_names():
-            return value.lower()
-        try:
-            return find_file(value, info)
-        except ValueError:
-            if isinstance(value, Path) or re.search(r"[/\\]|\.toml$", value, re.IGNORECASE):
-                raise
-            raise ValueError(f"there is no such definition or file. {suggest(value, definition_names())}") from None
 
     @model_validator(mode="after")
     def _heat_is_warm(self) -> Self:
