@@ -5,7 +5,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -79,3 +79,14 @@ def new_folder(target: Path, *, overwrite: bool = False) -> Iterator[Path]:
             old.rename(target)
         shutil.rmtree(partial, ignore_errors=True)
         shutil.rmtree(old, ignore_errors=True)
+
+
+def prune(folder: Path, max_mb: float) -> None:
+    """Delete a cache folder's oldest entries, never the newest, until the rest fit in ``max_mb``."""
+    with suppress(OSError):  # another process may be pruning too
+        entries = sorted((e for e in folder.iterdir() if e.name[0] != "."), key=lambda entry: -entry.stat().st_mtime)
+        total_mb = 0.0
+        for entry in entries:
+            total_mb += sum(file.stat().st_size for file in (entry, *entry.rglob("*"))) / 1e6
+            if total_mb > max_mb and entry != entries[0]:
+                shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
