@@ -41,10 +41,10 @@ Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 
-def validate(model: type[ModelT], data: Mapping[str, Any], *, source: str, folder: Path) -> ModelT:
+def validate(model: type[ModelT], data: Mapping[str, Any], *, source: str, folder: Path, **context: Any) -> ModelT:
     """Build ``model``, or raise an `InputError` that names ``source`` and every wrong key with its mend."""
     try:
-        return model.model_validate(data, context={"folder": folder})
+        return model.model_validate(data, context={"folder": folder, **context})
     except ValidationError as error:
         problems = list(dict.fromkeys(_describe(model, problem) for problem in error.errors()))
         raise InputError("\n".join(f"{source}: {problem}" for problem in problems)) from None

@@ -1,0 +1,108 @@
+"""The plant's own controls, which stand between any controller and the equipment."""
+
+from collections.abc import Sequence
+from typing import Final
+
+from chp_cosim.control.interface import Ratings
+from chp_cosim.equipment.plant import CHARGE_C, MIN_RISE_K, Plant
+from chp_cosim.equipment.tank import NODES
+
+BOILER_SENSOR: Final = 2
+"""The node that the boiler's thermostat reads: the third from the top, at four fifths of the height."""
+_BOILER_MAX_RETURN_C: Final = CHARGE_C - 5.0  # above this the boiler has nothing left to heat
+_RESTART_MARGIN_K: Final = 5.0
+_OUTLET_MARGIN_K: Final = 2.0
+
+
+def ratings(plant: Plant) -> Ratings:
+    unit = plant.chp
+    chp = (unit.rated_power_w, unit.rated_heat_w, unit.rated_power_w * unit.min_load) if unit else (0.0, 0.0, 0.0)
+    return Ratings(*chp, plant.boiler_capacity_w, plant.tank_j_per_k)
+
+
+class Governor:
+    """Keeps the CHP inside its limits, runs the boiler's thermostat, and sets the charging pump's flow.
+
+    After `apply`, ``chp_w``, ``boiler_on`` and ``flow_kg_s`` say what the plant does in this step.
+    """
+
+    def __init__(self, plant: Plant, step_s: float, boiler_on_below_c: float, boiler_off_above_c: float) -> None:
+        unit = plant.chp
+        self.step_s = step_s
+        self.rated_w, _, self.min_w, self.boiler_w, self.tank_j_per_k = ratings(plant)
+        self.boiler_on_below_c, self.boiler_off_above_c = boiler_on_below_c, boiler_off_above_c
+        self.cp = plant.water.specific_heat_j_kgk
+        self.max_flow_kg_s = plant.max_flow_kg_s
+        self.node_kg = plant.tank_mass_kg / NODES
+        self.heat_ratio = max(heat / power for _, power, heat in unit.efficiency_table) if unit else 0.0
+        self.ramp_w = unit.max_ramp_w_per_s * step_s if unit and unit.max_ramp_w_per_s else self.rated_w
+        self.min_flow_kg_s = unit.min_flow_kg_s if unit else 0.0
+        self.max_return_c = unit.max_return_c if unit else 1e3
+        self.max_aim_c = unit.max_outlet_c - _OUTLET_MARGIN_K if unit else 1e3
+        self.exchanger_w_per_k = unit.exchanger_w_per_k if unit else 1.0
+        self.release_w_per_k = min(unit.exchanger_w_per_k, unit.engine_mass_j_per_k / step_s) if unit else 0.0
+
+        self.chp_w = 0.0
+        self.boiler_on = False
+        self.flow_kg_s = 0.0
+        self.tripped = False
+        """Whether the return is, or lately was, too hot for the CHP to run."""
+        self.state_s = 1e9
+        self.boiler_wanted = False
+
+    def apply(self, power_w: float, boiler_on: bool | None, tank_c: Sequence[float], engine_c: float) -> None:
+        sensor_c = tank_c[BOILER_SENSOR]
+        self.boiler_wanted = sensor_c < (self.boiler_off_above_c if self.boiler_wanted else self.boiler_on_below_c)
+        wanted = self.boiler_wanted if boiler_on is None else boiler_on
+        self.boiler_on = wanted and self.boiler_w > 0.0 and tank_c[NODES - 1] < _BOILER_MAX_RETURN_C
+
+        last_w = self.chp_w
+        if power_w > 0.0:
+            if power_w > last_w + self.ramp_w:
+                power_w = last_w + self.ramp_w
+            elif power_w < last_w - self.ramp_w:
+                power_w = last_w - self.ramp_w
+            if power_w > self.rated_w:
+                power_w = self.rated_w
+            elif power_w < self.min_w:
+                power_w = self.min_w
+        else:
+            power_w = 0.0
+
+        return_c = tank_c[NODES - 1]
+        flow_kg_s = self._flow(power_w, return_c, engine_c)
+        nodes = flow_kg_s * self.step_s / self.node_kg
+        if nodes > 1.0:  # a long step also pumps the warmer water that now lies above the bottom
+            rise_k = power_w * self.heat_ratio * self.step_s / self.tank_j_per_k
+            return_c = max(return_c, tank_c[max(0, NODES - 1 - int(nodes))]) + 0.5 * rise_k
+            flow_kg_s = self._flow(power_w, return_c, engine_c)
+        self.tripped = return_c > self.max_return_c - (_RESTART_MARGIN_K if self.tripped else 0.0)
+        if self.tripped and power_w > 0.0:
+            power_w = 0.0
+            flow_kg_s = self._flow(power_w, return_c, engine_c)
+
+        self.state_s = self.step_s + (self.state_s if (power_w > 0.0) == (last_w > 0.0) else 0.0)
+        self.chp_w, self.flow_kg_s = power_w, flow_kg_s
+
+    def _flow(self, power_w: float, return_c: float, engine_c: float) -> float:
+        """The flow that carries off this step's heat at the charging temperature.
+
+        The pump also runs on after a stop, while the engine block is hotter than that.
+        """
+        aim_c = return_c + MIN_RISE_K
+        if aim_c < CHARGE_C:
+            aim_c = CHARGE_C
+        if aim_c > self.max_aim_c:
+            aim_c = self.max_aim_c
+        heat_w = power_w * self.heat_ratio
+        excess_k = engine_c - aim_c - heat_w / self.exchanger_w_per_k
+        if excess_k > _OUTLET_MARGIN_K:
+            heat_w += excess_k * self.release_w_per_k
+        if self.boiler_on:
+            heat_w += self.boiler_w
+        if heat_w == 0.0:
+            return 0.0
+        flow_kg_s = heat_w / (self.cp * (aim_c - return_c)) if aim_c > return_c else self.max_flow_kg_s
+        if flow_kg_s > self.max_flow_kg_s:
+            return self.max_flow_kg_s
+        return flow_kg_s if flow_kg_s > self.min_flow_kg_s else self.min_flow_kg_s

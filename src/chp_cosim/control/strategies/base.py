@@ -1,0 +1,51 @@
+"""What the built-in strategies share."""
+
+from dataclasses import dataclass
+from typing import Annotated, Final
+
+from pydantic import Field
+
+from chp_cosim.control.interface import Command, Observation
+from chp_cosim.scenario.section import Number
+
+Minutes = Annotated[Number, Field(ge=0, le=10080)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Celsius = Annotated[Number, Field(ge=10, le=98)]
+
+_IDLE_W: Final = 1.0  # a unit held on with no minimum load must still be asked for something
+
+
+@dataclass(kw_only=True)
+class Strategy:
+    min_run_minutes: Minutes = 30.0
+    min_rest_minutes: Minutes = 15.0
+    min_load: Share = 0.0
+    """The least share of its rating at which the strategy runs the unit."""
+
+    def step(self, obs: Observation) -> Command:
+        raise NotImplementedError
+
+    def least_w(self, obs: Observation) -> float:
+        """The lowest power at which the unit runs."""
+        return max(self.min_load * obs.ratings.chp_power_w, obs.ratings.chp_min_power_w, _IDLE_W)
+
+    def command(self, obs: Observation, run: bool, power_w: float) -> Command:
+        """Run at ``power_w`` or stop, as far as the minimum run time, rest time and load allow."""
+        if obs.chp_running:
+            run = run or obs.chp_state_s < self.min_run_minutes * 60.0
+        else:
+            run = run and obs.chp_state_s >= self.min_rest_minutes * 60.0
+        return Command(max(power_w, self.least_w(obs)) if run else 0.0)
+
+
+@dataclass(kw_only=True)
+class TankStrategy(Strategy):
+    """A strategy that starts when the upper tank has cooled and stops when the bottom is hot."""
+
+    on_below_c: Celsius = 58.0
+    """Of the fourth node from the top, just under the boiler's thermostat, so that the CHP starts first."""
+    off_above_c: Celsius = 62.0
+    """Of the bottom node."""
+
+    def tank_wants_heat(self, obs: Observation) -> bool:
+        return obs.tank_c[-1] < self.off_above_c and (obs.chp_running or obs.tank_c[3] < self.on_below_c)

@@ -1,0 +1,41 @@
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from chp_cosim.control.interface import Command, Observation
+from chp_cosim.control.strategies.base import Celsius, Share, TankStrategy
+from chp_cosim.scenario.section import Number
+
+
+@dataclass(kw_only=True)
+class HeatLed(TankStrategy):
+    """Power follows the heat demand; surplus electricity is exported."""
+
+    min_load: Share = 0.2
+    target_c: Celsius = 62.0
+    """The mean tank temperature that the unit steers for."""
+    recharge_minutes: Annotated[Number, Field(ge=1, le=10080)] = 60.0
+    """The time in which it aims to get there."""
+
+    def step(self, obs: Observation) -> Command:
+        return self.command(obs, self.tank_wants_heat(obs), self.following_w(obs))
+
+    def following_w(self, obs: Observation) -> float:
+        """The electric power whose heat covers the demand and brings the tank to its target."""
+        ratings = obs.ratings
+        deficit_j = (self.target_c - sum(obs.tank_c) / len(obs.tank_c)) * ratings.tank_j_per_k
+        heat_w = obs.heat_demand_w + deficit_j / (self.recharge_minutes * 60.0)
+        return ratings.chp_power_w * (1.0 if heat_w >= ratings.chp_heat_w else max(heat_w, 0.0) / ratings.chp_heat_w)
+
+
+@dataclass(kw_only=True)
+class HeatLedNoExport(HeatLed):
+    """Heat-led, with power capped at the building's own electricity demand."""
+
+    min_load: Share = 0.0
+
+    def step(self, obs: Observation) -> Command:
+        demand_w = obs.electricity_demand_w
+        run = self.tank_wants_heat(obs) and demand_w >= self.least_w(obs)
+        return self.command(obs, run, min(self.following_w(obs), demand_w))

@@ -1,0 +1,54 @@
+"""The plant as built: every size known, whatever the scenario left open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Final
+
+from chp_cosim.equipment.chp import ChpUnit
+from chp_cosim.equipment.fluids import Water
+
+CHARGE_C: Final = 70.0
+"""The charging pump sets its flow so that water reaches the tank at this temperature."""
+MIN_RISE_K: Final = 8.0
+"""The least temperature rise that the pump aims for when the tank is nearly full."""
+PUMP_HEAD_PA: Final = 2000.0
+PUMP_MOTOR_EFFICIENCY: Final = 0.87
+PUMP_IMPELLER_EFFICIENCY: Final = 0.78
+MIN_TURNOVER_S: Final = 60.0
+"""No flow may replace the tank's water faster than this."""
+_BOILER_RISE_K: Final = 20.0
+
+
+@dataclass(frozen=True)
+class Plant:
+    """A CHP and then a boiler, either of which may be absent, in series on one loop that charges a tank."""
+
+    chp: ChpUnit | None
+    chp_fuel: Mapping[str, float]
+    boiler_capacity_w: float
+    tank_volume_m3: float
+    tank_insulation_m: float
+    water: Water
+
+    @property
+    def max_flow_kg_s(self) -> float:
+        """Enough for the CHP at its rating with a nearly full tank, and for the boiler at its design rise."""
+        cp = self.water.specific_heat_j_kgk
+        flow = self.boiler_capacity_w / (cp * _BOILER_RISE_K)
+        if self.chp is None:
+            return flow
+        rise_k = min(MIN_RISE_K, self.chp.max_outlet_c - self.chp.max_return_c)
+        return max(flow, self.chp.rated_heat_w / (cp * rise_k), 2 * self.chp.min_flow_kg_s)
+
+    @property
+    def max_draw_kg_s(self) -> float:
+        """The most that the building can take from the tank."""
+        return self.tank_mass_kg / MIN_TURNOVER_S
+
+    @property
+    def tank_j_per_k(self) -> float:
+        return self.tank_mass_kg * self.water.specific_heat_j_kgk
+
+    @property
+    def tank_mass_kg(self) -> float:
+        return self.tank_volume_m3 * self.water.density_kg_m3

@@ -1,0 +1,149 @@
+"""The description of one run."""
+
+import copy
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Final, Literal, Self
+
+from pydantic import BaseModel, field_validator
+
+from chp_cosim.control.loading import source_file
+from chp_cosim.errors import InputError, suggest
+from chp_cosim.inputs.catalogue import presets
+from chp_cosim.inputs.text import read_toml
+from chp_cosim.scenario.fields import one_of
+from chp_cosim.scenario.judging import AssessmentSettings, Tariff
+from chp_cosim.scenario.period import Period
+from chp_cosim.scenario.section import Section, validate
+from chp_cosim.scenario.tables import Baseline, Boiler, Building, Chp, Control, LoadManagement, Tank
+
+FORMAT_VERSION: Final = 1
+
+
+class Scenario(Section):
+    """A building, a plant and its control, and how the outcome is judged. Every key has a default."""
+
+    format_version: int = FORMAT_VERSION
+    engine: Annotated[Literal["energyplus"], one_of("energyplus")] = "energyplus"
+    building: Building = Building()
+    period: Period = Period()
+    chp: Chp = Chp()
+    tank: Tank = Tank()
+    boiler: Boiler = Boiler()
+    control: Control = Control()
+    load_management: LoadManagement = LoadManagement()
+    baseline: Baseline = Baseline()
+    tariff: Tariff = Tariff()
+    assessment: AssessmentSettings = AssessmentSettings()
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, value: int) -> int:
+        if not 1 <= value <= FORMAT_VERSION:
+            raise ValueError(f"this release reads scenario formats up to {FORMAT_VERSION}. Upgrade chp-cosim")
+        return value
+
+    @classmethod
+    def load(cls, source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Self:
+        """Read a TOML file or a preset. ``overrides`` are as for `with_values`."""
+        path = find_scenario(source)
+        data = read_toml(path, what="scenario")
+        return cls._build(data, overrides or {}, source=os.fspath(source), folder=path.parent)
+
+    def with_values(self, overrides: Mapping[str, Any]) -> Self:
+        """A copy with some keys changed, as in ``{"tank.volume_m3": 1.0}``. ``None`` restores a key's default.
+
+        Paths are taken from the working folder. A new strategy keeps those of the old parameters that it has too.
+        """
+        return self._build(to_tables(self), overrides, source="scenario", folder=Path.cwd())
+
+    @classmethod
+    def _build(cls, data: Mapping[str, Any], overrides: Mapping[str, Any], *, source: str, folder: Path) -> Self:
+        merged = apply_overrides(data, {key: _from_working_folder(value) for key, value in overrides.items()})
+        control = data.get("control")
+        inherited = (
+            [key for key in control if f"control.{key}" not in overrides]
+            if isinstance(control, Mapping) and "control.strategy" in overrides
+            else []
+        )
+        return validate(cls, merged, source=source, folder=folder, inherited=inherited)
+
+
+def find_scenario(source: str | os.PathLike[str]) -> Path:
+    """The file behind a path or the name of a preset."""
+    path = Path(source)
+    if not path.is_file() and str(source).lower() in presets():
+        return presets()[str(source).lower()]
+    if not path.exists() and not path.suffix:
+        raise InputError(f"There is no preset or file '{source}'. {suggest(path.name, presets())}")
+    return path
+
+
+def to_tables(scenario: Section) -> dict[str, Any]:
+    """The scenario as TOML holds it."""
+    return scenario.model_dump(mode="json", exclude_none=True)
+
+
+def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of nested tables with dotted keys set, or removed where the value is ``None``."""
+    merged = copy.deepcopy(dict(data))
+    for key, value in overrides.items():
+        *tables, name = split_key(key)
+        table = merged
+        for part in tables:
+            table = table.setdefault(part, {})
+            if not isinstance(table, dict):
+                raise InputError(f"'{key}' cannot be set, as '{part}' is a value and not a table. Check the key.")
+        if value is None:
+            table.pop(name, None)
+        else:
+            table[name] = value
+    return merged
+
+
+def split_key(key: str) -> list[str]:
+    """The parts of a dotted key. A part with a dot in it goes in double quotes, as in TOML."""
+    parts = [""]
+    for index, piece in enumerate(key.split('"')):
+        first, *rest = [piece] if index % 2 else piece.split(".")
+        parts[-1] += first
+        parts += rest
+    return [part.strip() for part in parts]
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """``KEY=VALUE`` from a command line. The value is TOML where it reads as TOML, and text where it does not."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not key:
+        raise InputError(f"--set {text}: write KEY=VALUE, as in --set tank.volume_m3=1.0")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value
+
+
+def _from_working_folder(value: Any) -> Any:
+    """Make a path absolute if it names a file in the working folder, lest it be sought beside the scenario."""
+    if isinstance(value, os.PathLike):
+        return Path(value).absolute()
+    if isinstance(value, str) and len(value) < 1000:
+        file = source_file(value) or Path(value)
+        if file.suffix and os.path.isfile(file):  # noqa: PTH113 - unlike Path.is_file, never raises
+            return str(Path.cwd() / value)
+    return value
+
+
+def input_files(value: object) -> Iterator[Path]:
+    """Every file of the user's that a scenario, or one of its tables, names."""
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, Control):
+        yield from filter(None, [source_file(value.strategy)])
+    elif isinstance(value, BaseModel):
+        for _, item in value:
+            yield from input_files(item)
+    elif isinstance(value, list | tuple | Mapping):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from input_files(item)
