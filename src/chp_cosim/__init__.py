@@ -1,1 +1,50 @@
-"""Python controllers driving a micro-CHP plant inside EnergyPlus."""
+"""Python controllers driving a micro-CHP plant inside EnergyPlus.
+
+The names here, and those of ``chp_cosim.assessment`` and ``chp_cosim.report``, are the public interface. They are
+imported on first use, so that the command line and the engine's process start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from chp_cosim._version import __version__
+
+if TYPE_CHECKING:
+    from chp_cosim.control.interface import ChpMode, Command, Controller, Observation, Ratings
+    from chp_cosim.errors import InputError, ResultWarning, SimulationError
+    from chp_cosim.results.result import Result
+    from chp_cosim.scenario.scenario import Scenario
+    from chp_cosim.simulation.simulate import simulate
+
+__all__ = [
+    "ChpMode",
+    "Command",
+    "Controller",
+    "InputError",
+    "Observation",
+    "Ratings",
+    "Result",
+    "ResultWarning",
+    "Scenario",
+    "SimulationError",
+    "__version__",
+    "simulate",
+]
+
+_HOMES = {
+    **dict.fromkeys(("ChpMode", "Command", "Controller", "Observation", "Ratings"), "control.interface"),
+    **dict.fromkeys(("InputError", "ResultWarning", "SimulationError"), "errors"),
+    "Result": "results.result",
+    "Scenario": "scenario.scenario",
+    "simulate": "simulation.simulate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'chp_cosim' has no attribute '{name}'")
+    return getattr(import_module(f"chp_cosim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

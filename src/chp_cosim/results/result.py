@@ -1,14 +1,17 @@
 """A finished run, and the folder that holds one."""
 
+import io
 import json
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import tomli_w
 
 from chp_cosim.errors import InputError
@@ -18,27 +21,45 @@ FORMAT_VERSION: Final = 1
 _BASELINES: Final = {"baseline": "baseline", "baseline_shed": "baseline-shed"}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The outcome of one simulation."""
+    """The outcome of one simulation.
 
-    summary: dict[str, Any]
-    """Flat totals and indicators. Savings and residuals are fractions; an unknown figure is ``None``."""
-    series: pd.DataFrame
-    """One row a step, indexed by ``time``: the step's start in local standard time."""
-    settings: dict[str, Any]
-    """The fully resolved scenario, table by table, as in the folder's ``scenario.toml``."""
-    provenance: dict[str, Any]
-    """Versions, hashes of the inputs, and the warnings."""
-    files: Mapping[str, bytes] = field(default_factory=dict)
-    """The model as simulated, the engine's error file and the controller's source, by file name."""
-    baseline: "Result | None" = None
-    """The same building with a boiler alone, serving every load."""
-    baseline_shed: "Result | None" = None
-    """The same with this run's load management, if it has any."""
+    ``summary``
+        Flat totals and indicators. Savings and residuals are fractions; an unknown figure is ``None``.
+    ``series``
+        One row a step, indexed by ``time``: the step's start in local standard time.
+    ``settings``
+        The fully resolved scenario, table by table, as in the folder's ``scenario.toml``.
+    ``provenance``
+        Versions, hashes of the inputs, and the warnings.
+    ``files``
+        The model as simulated, the engine's error file and the controller's source, by file name.
+    ``baseline``, ``baseline_shed``
+        The same building with a boiler alone: serving every load, and with this run's load management.
+    """
+
+    def __init__(
+        self,
+        summary: dict[str, Any],
+        series: pd.DataFrame | bytes,
+        settings: dict[str, Any],
+        provenance: dict[str, Any],
+        files: Mapping[str, bytes] | None = None,
+        baseline: "Result | None" = None,
+        baseline_shed: "Result | None" = None,
+    ) -> None:
+        self.summary, self.settings, self.provenance, self.files = summary, settings, provenance, dict(files or {})
+        self.baseline, self.baseline_shed = baseline, baseline_shed
+        self._series = series  # Parquet until someone looks: a year of minutes is three times larger unpacked
+
+    @property
+    def series(self) -> pd.DataFrame:
+        if isinstance(self._series, bytes):
+            self._series = peek(self)
+        return self._series
 
     def __repr__(self) -> str:
-        return f"<Result of {self.summary.get('strategy')}: {len(self.series):,} steps; see .summary and .series>"
+        return f"<Result of {self.summary.get('strategy')}: see .summary and .series>"
 
     @property
     def warnings(self) -> list[str]:
@@ -70,7 +91,8 @@ class Result:
             kept = [Path(file).name for file in provenance["files"]]
             summary = json.loads((path / (name := "summary.json")).read_bytes())
             settings = tomllib.loads((path / (name := "scenario.toml")).read_text("utf-8"))
-            series = pd.read_parquet(path / (name := "series.parquet"), use_threads=False)
+            series = (path / (name := "series.parquet")).read_bytes()
+            pq.read_metadata(pa.BufferReader(series))
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError) as error:
@@ -78,6 +100,29 @@ class Result:
         files = {file: (path / file).read_bytes() for file in kept if (path / file).is_file()}
         baselines = {key: cls.load(path / sub) for key, sub in _BASELINES.items() if (path / sub).is_dir()}
         return cls(summary, series, settings, provenance, files, **baselines)
+
+
+def pack(series: pd.DataFrame) -> bytes:
+    """A series as Parquet."""
+    floats = [name for name, kind in series.dtypes.items() if kind.kind == "f"]
+    buffer = io.BytesIO()
+    series.to_parquet(
+        buffer, compression="zstd", use_dictionary=False, use_byte_stream_split=floats, row_group_size=131072
+    )
+    return buffer.getvalue()
+
+
+def peek(result: Result) -> pd.DataFrame:
+    """A result's series, without keeping it unpacked."""
+    if not isinstance(result._series, bytes):
+        return result._series
+    try:
+        file = pq.ParquetFile(pa.BufferReader(result._series))
+        # Column by column, and out of Arrow's own memory pool, which would hold on to a second copy.
+        columns = {name: np.array(file.read([name], use_threads=False)[0]) for name in file.schema_arrow.names}
+    except (OSError, ValueError) as error:
+        raise InputError(f"The result's series.parquet is damaged ({error}). Run the scenario again.") from None
+    return pd.DataFrame(columns, index=pd.DatetimeIndex(columns.pop("time"), name="time"), copy=False)
 
 
 def is_result(folder: Path) -> bool:
@@ -106,7 +151,8 @@ def write_result(result: Result, folder: Path) -> None:
     for name, content in (("summary.json", result.summary), ("provenance.json", provenance)):
         (folder / name).write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", "utf-8")
     (folder / "scenario.toml").write_text(tomli_w.dumps(result.settings), "utf-8")
-    result.series.to_parquet(folder / "series.parquet", use_dictionary=False, row_group_size=131072)
+    series = result._series
+    (folder / "series.parquet").write_bytes(series if isinstance(series, bytes) else pack(series))
     for name, data in result.files.items():
         (folder / name).write_bytes(data)
     for key, sub in _BASELINES.items():

@@ -1,0 +1,50 @@
+"""What every engine offers, and what it gives back."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from chp_cosim.control.interface import Controller
+    from chp_cosim.scenario.scenario import Scenario
+
+
+class Cancelled(Exception):
+    """The run was stopped from outside."""
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """The line from a running simulation to whoever waits for it."""
+
+    progress: Callable[[float], None] = lambda share: None
+    """Called with the share of the run that is done."""
+    cancel: threading.Event = field(default_factory=threading.Event)
+    """Set this, from any thread, and the run raises `Cancelled`."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    series: pd.DataFrame
+    facts: dict[str, Any]
+    """Summary entries that the series cannot give: the floor area and the two balance residuals, at least."""
+    files: dict[str, bytes]
+    warnings: list[str]
+
+
+class Engine(Protocol):
+    """Each engine is a module with these functions."""
+
+    def resolve(self, scenario: Scenario, monitor: Monitor) -> Scenario:
+        """Check every input, and fill in the step, the year and the sizes that the scenario leaves open."""
+
+    def identity(self, scenario: Scenario) -> dict[str, str]:
+        """``engine_version``, and a hash of every file that the run reads and the scenario does not name."""
+
+    def run(self, scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Outcome:
+        """Simulate a resolved scenario, under its own strategy unless a controller is given."""

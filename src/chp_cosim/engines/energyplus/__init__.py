@@ -1,0 +1,1 @@
+"""The EnergyPlus engine. Its object and variable names stay inside this package."""

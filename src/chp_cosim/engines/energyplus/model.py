@@ -1,0 +1,59 @@
+"""A building model held as epJSON."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+Fields = dict[str, Any]
+
+PREFIX = "CHP-COSIM"
+"""Starts the name of every object that this package adds."""
+
+
+class Model:
+    """Objects by type and name. As in EnergyPlus, names are compared without regard to letter case."""
+
+    def __init__(self, objects: dict[str, dict[str, Fields]]) -> None:
+        self.objects = objects
+
+    def of(self, kind: str) -> dict[str, Fields]:
+        """The objects of one type, by name."""
+        return self.objects.get(kind, {})
+
+    def each(self, *kinds: str) -> Iterator[tuple[str, str, Fields]]:
+        """Type, name and fields of every object of these types, in the order of the user's file."""
+        for kind in kinds:
+            for name, fields in sorted(self.of(kind).items(), key=lambda item: item[1].get("idf_order", 0)):
+                yield kind, name, fields
+
+    def name_of(self, kind: str, name: str) -> str | None:
+        """An object's name as the model spells it, if there is such an object."""
+        wanted = name.upper()
+        return next((known for known in self.of(kind) if known.upper() == wanted), None)
+
+    def get(self, kind: str, name: str) -> Fields:
+        """An object's fields; empty if there is no such object."""
+        return self.of(kind).get(self.name_of(kind, name) or "", {})
+
+    def add(self, kind: str, name: str, /, **fields: Any) -> str:
+        """Add or replace an object, and return its name."""
+        self.objects.setdefault(kind, {})[name] = fields
+        return name
+
+    def constant(self, name: str, value: float) -> str:
+        """Add a constant schedule, and return its name."""
+        limits = self.add("ScheduleTypeLimits", f"{PREFIX} ANY NUMBER")
+        return self.add("Schedule:Constant", name, schedule_type_limits_name=limits, hourly_value=value)
+
+    def only(self, kind: str) -> Fields:
+        """The fields of a type that has a single object, which is added if it is missing."""
+        if not self.of(kind):
+            self.add(kind, f"{kind} 1")
+        return next(iter(self.of(kind).values()))
+
+    def drop(self, *kinds: str) -> None:
+        for kind in kinds:
+            self.objects.pop(kind, None)
+
+    def dumps(self) -> bytes:
+        return json.dumps(self.objects, indent=1, ensure_ascii=False).encode()

@@ -1,0 +1,59 @@
+"""Carries out load shedding on the model's lights and equipment, in the child process."""
+
+from ctypes import c_double
+from itertools import repeat
+from operator import mul
+
+from chp_cosim.control.shedding import Shedder
+from chp_cosim.engines.energyplus.handles import Handles
+from chp_cosim.engines.energyplus.wiring import Actuator, Load, schedule_value
+from chp_cosim.errors import InputError
+
+_DESIGN_LEVEL = {"Lights": "Lighting Power Design Level", "ElectricEquipment": "Plug and Process Power Design Level"}
+
+
+class Switchboard:
+    """A load asks for its design level times its schedule. It is actuated only while it is limited."""
+
+    def __init__(self, handles: Handles, groups: list[list[Load]], shedder: Shedder) -> None:
+        api = self.api = handles.api
+        self.shedder = shedder
+        schedules = list(dict.fromkeys(load.schedule for loads in groups for load in loads))
+        self.schedules = [handles.variable(schedule_value(name)) for name in schedules]
+        self.groups: list[list[tuple[int, int, float]]] = []
+        """Each load's actuator, the place of its schedule, and its design level."""
+        self.weights = [[0.0] * len(schedules) for _ in groups]
+        for loads, weights in zip(groups, self.weights, strict=True):
+            self.groups.append([])
+            for load in loads:
+                level = api.call("getInternalVariableHandle", _DESIGN_LEVEL[load.kind], load.key)
+                if level < 0:
+                    raise InputError(f"The load '{load.key}' cannot be shed. Leave it out of [load_management].")
+                design_w = api.call("getInternalVariableValue", level, returns=c_double)
+                actuator = handles.actuator(Actuator(load.kind, "Electricity Rate", load.key))
+                self.groups[-1].append((actuator, schedules.index(load.schedule), design_w))
+                weights[schedules.index(load.schedule)] += design_w * load.multiplier
+        self.values: list[float] = []
+        self.asked_w: list[float] = []
+        self.shares = list(shedder.shares)
+        self.served_w: float | None = None
+
+    def step(self, last_demand_w: float) -> float:
+        """Decide this step, taking the loads outside the groups as they were in the last. Return the power shed."""
+        api, shedder = self.api, self.shedder
+        values = list(map(api.get, repeat(api.state), self.schedules))
+        changed = values != self.values
+        if changed:
+            self.values, self.asked_w = values, [sum(map(mul, weights, values)) for weights in self.weights]
+        other_w = 0.0 if self.served_w is None else last_demand_w - self.served_w
+        shed_w = shedder.step(other_w, self.asked_w)
+        self.served_w = sum(self.asked_w) - shed_w
+        if changed or shedder.shares != self.shares:
+            for loads, share, was in zip(self.groups, shedder.shares, self.shares, strict=True):
+                for actuator, schedule, design_w in loads:
+                    if share < 1.0:
+                        api.set(api.state, actuator, design_w * values[schedule] * share)
+                    elif was < 1.0:
+                        api.release(api.state, actuator)
+            self.shares = list(shedder.shares)
+        return shed_w

@@ -1,0 +1,62 @@
+"""The totals of a series, and what must be said about them."""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+import numpy as np
+import pandas as pd
+
+from chp_cosim.results.columns import OPTIONAL_POWERS, POWERS
+
+HEAT_TOLERANCE: Final = 0.005
+ELECTRICITY_TOLERANCE: Final = 0.0001
+UNMET_TOLERANCE: Final = 0.005
+
+
+def totals(series: pd.DataFrame, step_s: float) -> dict[str, Any]:
+    def total(name: str) -> float:
+        return float(series[name].to_numpy().sum(dtype=np.float64))
+
+    powers = [name for name in (*POWERS, *OPTIONAL_POWERS) if name in series]
+    summary: dict[str, Any] = {f"{name[:-2]}_kwh": total(name) * step_s / 3.6e6 for name in powers}
+    summary["chp_starts"] = round(total("chp_starts"))
+    summary["chp_run_hours"] = (total("chp_normal_s") + total("chp_warm_up_s")) / 3600
+    summary["chp_tripped_hours"] = total("chp_tripped") * step_s / 3600
+    summary["period_hours"] = len(series) * step_s / 3600
+    return summary
+
+
+def balances_close(summary: Mapping[str, Any]) -> bool:
+    return bool(
+        abs(summary["heat_balance_residual"]) <= HEAT_TOLERANCE
+        and abs(summary["electricity_balance_residual"]) <= ELECTRICITY_TOLERANCE
+    )
+
+
+def unmet_share(summary: Mapping[str, Any]) -> float:
+    asked_kwh = summary["space_heating_kwh"] + summary["hot_water_kwh"] + summary["heat_unmet_kwh"]
+    return float(summary["heat_unmet_kwh"] / asked_kwh) if asked_kwh > 0 else 0.0
+
+
+def cautions(summary: Mapping[str, Any]) -> list[str]:
+    """What a reader of these figures could be misled by."""
+    found = []
+    for kind, tolerance in (("heat", HEAT_TOLERANCE), ("electricity", ELECTRICITY_TOLERANCE)):
+        if not abs(miss := summary[f"{kind}_balance_residual"]) <= tolerance:
+            found.append(
+                f"THE {kind.upper()} BALANCE DOES NOT CLOSE: off by {miss:.3%}, with a limit of {tolerance:.2%}. "
+                "Do not publish these figures. Try a shorter step, a larger tank or a longer period."
+            )
+    if unmet_share(summary) > UNMET_TOLERANCE:
+        found.append(
+            f"{unmet_share(summary):.1%} of the heat demand ({summary['heat_unmet_kwh']:,.0f} kWh) was not met. "
+            "The fuel that this spared flatters any saving."
+        )
+    if summary["chp_rated_power_w"] and not summary["chp_run_hours"]:
+        found.append("The CHP never ran. Check the strategy and its parameters.")
+    if summary["chp_tripped_hours"] > 0.01 * summary["period_hours"]:
+        found.append(
+            f"The CHP was asked to run, and held off by its limit on return temperature, for "
+            f"{summary['chp_tripped_hours']:,.0f} of {summary['period_hours']:,.0f} hours: the tank was full."
+        )
+    return found

@@ -1,0 +1,93 @@
+"""The boiler-only runs that savings are measured against, and their cache."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Final
+
+from chp_cosim.assessment.headline import saving
+from chp_cosim.engines.base import Monitor
+from chp_cosim.errors import InputError
+from chp_cosim.files import cache_folder, new_folder, prune
+from chp_cosim.results.result import Result, pack, peek, write_result
+from chp_cosim.scenario.scenario import Scenario, to_tables
+from chp_cosim.simulation.single import fingerprint, judge, run_alone
+
+_CACHE_MB: Final = 2000
+_SAVINGS: Final = {
+    "primary_energy_kwh": "primary_energy_saving",
+    "co2_kg": "co2_saving",
+    "operating_cost": "cost_saving",
+}
+
+
+def baselines_of(scenario: Scenario) -> dict[str, Scenario]:
+    """The ``baseline`` of a resolved scenario, which serves every load; and ``baseline_shed``, if the run sheds.
+
+    Both have the same building, weather, period and tank, and a natural-gas boiler large enough to stand alone.
+    """
+    shed = scenario.with_values(
+        {
+            "control": {"strategy": "boiler-only"},
+            "chp": {"rated_power_w": 0.0},
+            "boiler.fuel": None,
+            "boiler.on_below_c": None,
+            "boiler.off_above_c": None,
+            "boiler.capacity_w": scenario.baseline.boiler_capacity_w,
+            "tank.volume_m3": scenario.baseline.tank_volume_m3,
+        }
+    )
+    plain = {"baseline": shed.with_values({"load_management": None})}
+    return plain | ({"baseline_shed": shed} if scenario.load_management.mode == "shed" else {})
+
+
+def is_same_run(scenario: Scenario, baseline: Scenario) -> bool:
+    """Whether a boiler-only scenario is its own baseline, so that one simulation serves for both."""
+    unused = {"control": {"strategy": "boiler-only"}, "chp": {"rated_power_w": 0.0}}
+    return scenario.control.strategy == "boiler-only" and scenario.with_values(unused) == baseline
+
+
+def cached(scenario: Scenario) -> Result | None:
+    """An earlier result of the same simulation, judged afresh by this scenario's tariff and definition."""
+    folder = cache_folder("baselines") / fingerprint(scenario)
+    try:
+        result = Result.load(folder)
+        result.summary |= judge(peek(result), scenario)
+        os.utime(folder)
+    except (InputError, OSError):
+        return None
+    result.settings = to_tables(scenario)
+    return result
+
+
+def keep(key: str, result: Result) -> Result:
+    """Cache a result, and return it with its series packed. A cache that cannot be written is no reason to fail."""
+    packed = Result(dict(result.summary), pack(result.series), result.settings, dict(result.provenance), result.files)
+    with suppress(OSError), new_folder(cache_folder("baselines") / key, overwrite=True) as folder:
+        write_result(packed, folder)
+    prune(cache_folder("baselines"), _CACHE_MB)
+    return packed
+
+
+def run_and_keep(scenario: Scenario, monitor: Monitor) -> Result:
+    key = fingerprint(scenario)
+    return keep(key, run_alone(scenario, None, monitor))
+
+
+def savings(summary: Mapping[str, Any], baselines: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """The summary's entries that compare it with the summaries of its baselines."""
+    entries = {}
+    for role, other in baselines.items():
+        for key, name in _SAVINGS.items():
+            entries[f"{role}_{key}"] = other[key]
+            entries[name if role == "baseline" else f"{name}_like_for_like"] = saving(other[key], summary[key])
+    return entries
+
+
+def compare(result: Result, baselines: Mapping[str, Result]) -> None:
+    """Attach the baselines to a result, with the savings and whatever must be said about them."""
+    result.baseline, result.baseline_shed = baselines["baseline"], baselines.get("baseline_shed")
+    result.summary |= savings(result.summary, {role: other.summary for role, other in baselines.items()})
+    inherited = dict.fromkeys(text for other in baselines.values() for text in other.warnings)
+    own = result.warnings
+    result.provenance["warnings"] = own + [f"In the baseline: {text}" for text in inherited if text not in own]

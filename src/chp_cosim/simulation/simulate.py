@@ -1,0 +1,99 @@
+"""A run beside its baselines."""
+
+import os
+import threading
+import warnings
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from functools import partial
+
+from chp_cosim.control import loading
+from chp_cosim.control.interface import Controller
+from chp_cosim.engines.base import Monitor
+from chp_cosim.errors import InputError, ResultWarning, SimulationError
+from chp_cosim.results.result import Result
+from chp_cosim.scenario.scenario import Scenario
+from chp_cosim.simulation import baselines
+from chp_cosim.simulation.single import fingerprint, resolve, run_alone
+
+Progress = Callable[[str, float], None]
+
+
+def simulate(
+    scenario: Scenario | str | os.PathLike[str] | None = None,
+    controller: Controller | None = None,
+    *,
+    baseline: bool = True,
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate a scenario, and beside it the boiler-only baseline that its savings are measured against.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, a TOML file or a preset. Left out, the reference house with a heat-led CHP.
+    controller
+        Any object with ``step(obs) -> Command``, in place of the scenario's strategy. EnergyPlus runs a copy of it in
+        another process; its attributes are copied back at the end.
+    baseline
+        ``False`` skips the baseline, and leaves the savings ``None``.
+    progress
+        Called, from any thread, with the name of a simulation and the share of it that is done.
+
+    Raises `InputError` for bad input and `SimulationError` for a run that fails. Whatever should be known before the
+    figures are used is issued as a `ResultWarning`, and kept in ``result.warnings``.
+    """
+    if not isinstance(scenario, Scenario | str | os.PathLike | None):
+        raise InputError(f"simulate() takes a Scenario, a file or a preset first, not {scenario!r:.100}.")
+    if not isinstance(scenario, Scenario):
+        scenario = Scenario() if scenario is None else Scenario.load(scenario)
+    if controller is None:
+        loading.controller_class(scenario.control.strategy)
+    else:
+        loading.check_controller(controller)
+        scenario = scenario.with_values({"control": {"strategy": loading.FROM_PYTHON + type(controller).__name__}})
+    report = progress or (lambda name, share: None)
+    scenario = resolve(scenario, Monitor(partial(report, "sizing")))
+    result = _run_together(scenario, controller, baselines.baselines_of(scenario) if baseline else {}, report)
+    for text in result.warnings:
+        warnings.warn(text, ResultWarning, stacklevel=2)
+    return result
+
+
+def _run_together(
+    scenario: Scenario, controller: Controller | None, wanted: dict[str, Scenario], report: Progress
+) -> Result:
+    """Each simulation has a thread that waits for its process. The first to fail, or Ctrl-C, stops them all."""
+    cancel = threading.Event()
+    same = {role: fingerprint(other) for role, other in wanted.items() if baselines.is_same_run(scenario, other)}
+    found = {role: hit for role, other in wanted.items() if role not in same and (hit := baselines.cached(other))}
+    futures: dict[str, Future[Result]] = {}
+    with ThreadPoolExecutor(max_workers=3) as pool:
+        try:
+            futures["run"] = pool.submit(run_alone, scenario, controller, Monitor(partial(report, "run"), cancel))
+            for role in (role for role in wanted if role not in found and role not in same):
+                futures[role] = pool.submit(
+                    baselines.run_and_keep, wanted[role], Monitor(partial(report, role), cancel)
+                )
+            while pending := wait(futures.values(), timeout=0.2, return_when=FIRST_EXCEPTION).not_done:
+                _raise_first({role: future for role, future in futures.items() if future not in pending})
+            _raise_first(futures)
+        finally:
+            cancel.set()
+    result = futures.pop("run").result()
+    if wanted:
+        reused = bool(found) and not futures
+        found |= {role: future.result() for role, future in futures.items()}
+        found |= {role: baselines.keep(key, result) for role, key in same.items()}
+        baselines.compare(result, {role: found[role] for role in wanted})
+        result.provenance["baseline_reused"] = reused
+    return result
+
+
+def _raise_first(done: dict[str, Future[Result]]) -> None:
+    for role, future in done.items():
+        error = future.exception()
+        if role != "run" and isinstance(error, SimulationError):
+            raise SimulationError(f"In the boiler-only baseline: {error}")
+        if error:
+            raise error
