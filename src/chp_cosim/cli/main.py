@@ -6,6 +6,7 @@ from types import FrameType
 
 import typer
 
+from chp_cosim.cli import assess, run, starting
 from chp_cosim.errors import InputError, SimulationError
 
 app = typer.Typer(
@@ -15,6 +16,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("run")(run.run)
+app.command("assess")(assess.assess)
+app.command("list")(starting.list_names)
+app.command("init")(starting.init)
+app.command("doctor")(starting.doctor)
 
 
 def _interrupt(_signal: int, _frame: FrameType | None) -> None:

@@ -1,0 +1,3 @@
+from chp_cosim.cli.main import main
+
+main()

@@ -1,0 +1,124 @@
+"""What a run shows in the terminal. Only results go to standard output."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+
+if TYPE_CHECKING:
+    from chp_cosim.results.result import Result
+
+_TASKS = {"run": "Simulating", "baseline": "Baseline", "baseline_shed": "Baseline, shedding", "sizing": "Sizing"}
+_ROWS = (
+    ("Space heating, kWh", "space_heating_kwh"),
+    ("Hot water, kWh", "hot_water_kwh"),
+    ("Heat unmet, kWh", "heat_unmet_kwh"),
+    ("Electricity served, kWh", "electricity_demand_kwh"),
+    ("Electricity shed, kWh", "electricity_shed_kwh"),
+    ("CHP electricity, kWh", "chp_electricity_kwh"),
+    ("CHP fuel (HHV), kWh", "chp_fuel_hhv_kwh"),
+    ("CHP starts", "chp_starts"),
+    ("CHP run time, h", "chp_run_hours"),
+    ("Boiler fuel (HHV), kWh", "boiler_fuel_hhv_kwh"),
+    ("Heat vented, kWh", "tank_vented_kwh"),
+    ("Grid import, kWh", "grid_import_kwh"),
+    ("Grid export, kWh", "grid_export_kwh"),
+)
+_JUDGED = (
+    ("Primary energy, kWh", "primary_energy_kwh", "primary_energy_saving"),
+    ("CO2, kg", "co2_kg", "co2_saving"),
+    ("Operating cost", "operating_cost", "cost_saving"),
+)
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that takes users' text as text."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def note(text: str) -> None:
+    console(stderr=True).print(text, soft_wrap=True)
+
+
+def show_warnings(texts: Iterable[str]) -> None:
+    for text in texts:
+        console(stderr=True).print(f"Warning: {text}", style="bold red", soft_wrap=True)
+
+
+def stdout_to_stderr() -> AbstractContextManager[Any]:
+    return redirect_stdout(sys.stderr)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, float], None]]:
+    """A bar for each simulation in a terminal; in a log, a line at each quarter."""
+    errors, lock = console(stderr=True), threading.Lock()
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    tasks: dict[str, TaskID] = {}
+    quarters: dict[str, int] = {}
+    with Progress(
+        *columns, console=errors, transient=True, refresh_per_second=2, disable=not errors.is_terminal
+    ) as bars:
+
+        def report(name: str, share: float) -> None:
+            with lock:
+                if name not in tasks:
+                    tasks[name] = bars.add_task(_TASKS.get(name, name), total=1.0)
+                bars.update(tasks[name], completed=share)
+                if not errors.is_terminal and int(share * 4) > quarters.get(name, 0):
+                    quarters[name] = int(share * 4)
+                    note(f"{_TASKS.get(name, name)}: {share:.0%}")
+
+        yield report
+
+
+def _figure(value: float | None) -> str:
+    return "unknown" if value is None else f"{round(value):,}"
+
+
+def _percent(value: float | None) -> str:
+    return "unknown" if value is None else f"{value * 100:.1f} %"
+
+
+def show_result(result: "Result") -> None:
+    summary, period = result.summary, result.settings["period"]
+    others = {"": result.baseline, "_like_for_like": result.baseline_shed}
+    baselines = {suffix: other.summary for suffix, other in others.items() if other is not None}
+    summaries: list[Mapping[str, Any]] = [summary, *baselines.values()]
+    table = Table("", box=box.SIMPLE_HEAD, pad_edge=False)
+    for title in ("This run", "Boiler only", "Boiler, same shedding")[: len(summaries)]:
+        table.add_column(title, justify="right")
+    for label, key in _ROWS:
+        if key == "heat_unmet_kwh" or any(each.get(key) for each in summaries):
+            table.add_row(label, *(_figure(each.get(key, 0)) for each in summaries))
+    table.add_section()
+    for label, key, saving in _JUDGED:
+        if key != "operating_cost" or summary[key] is not None:
+            table.add_row(label, *(_figure(each[key]) for each in summaries))
+            if baselines:
+                table.add_row(
+                    "  saving against it", "", *(_percent(summary[saving + s]) for s in baselines), style="bold"
+                )
+    out = console()
+    out.print(
+        f"{summary['strategy']}, {summary['weather']}, {period['start']} to {period['end']}, "
+        f"{summary['floor_area_m2']:,.0f} m²\nCHP {summary['chp_rated_power_w'] / 1000:g} kW, tank "
+        f"{summary['tank_volume_m3']:g} m³, boiler {summary['boiler_capacity_w'] / 1000:g} kW",
+        soft_wrap=True,
+    )
+    out.print(table)
+    lines = [
+        f"Weights: {summary['definition']}. Balance residuals: heat {summary['heat_balance_residual'] * 100:.3f} %, "
+        f"electricity {abs(summary['electricity_balance_residual']) * 100:.3f} %."
+    ]
+    if result.baseline_shed is not None:
+        lines.append("The first saving counts electricity that was shed and never served; the second is like for like.")
+    if result.provenance.get("baseline_reused"):
+        lines.append("The baseline was reused from an earlier run.")
+    out.print("\n".join([*lines, *result.provenance.get("notes", [])]), soft_wrap=True)

@@ -1,0 +1,67 @@
+"""``chp-cosim run``."""
+
+import json
+import warnings
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from chp_cosim.errors import ResultWarning
+
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in tank.volume_m3=1.0.")
+]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
+    from chp_cosim.scenario.scenario import parse_setting
+
+    return dict(map(parse_setting, settings or []))
+
+
+def run(
+    scenario: Annotated[
+        str | None,
+        typer.Argument(metavar="[SCENARIO.toml | PRESET]", help="Left out: a year of the reference house, heat-led."),
+    ] = None,
+    settings: Settings = None,
+    model: Annotated[str | None, typer.Option(help="Short for --set building.model=...")] = None,
+    weather: Annotated[str | None, typer.Option(help="Short for --set building.weather=...")] = None,
+    strategy: Annotated[str | None, typer.Option(help="Short for --set control.strategy=...")] = None,
+    engine: Annotated[str | None, typer.Option(help="Short for --set engine=...")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder under results/.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in --out.")] = False,
+    no_baseline: Annotated[bool, typer.Option("--no-baseline", help="Skip the baseline, and the savings.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON, and nothing else.")] = False,
+) -> None:
+    """Simulate a scenario beside its boiler-only baseline, and write the result folder."""
+    from chp_cosim.cli import display
+    from chp_cosim.scenario.scenario import Scenario
+
+    shorthands = {"engine": engine, "building.model": model, "building.weather": weather, "control.strategy": strategy}
+    overrides = {key: value for key, value in shorthands.items() if value is not None} | parse_settings(settings)
+    with display.stdout_to_stderr():  # a controller may print
+        loaded = Scenario().with_values(overrides) if scenario is None else Scenario.load(scenario, overrides)
+
+        from chp_cosim.results.result import check_target
+        from chp_cosim.simulation.simulate import simulate
+
+        name = Path(scenario or model or loaded.control.strategy.rpartition(":")[2]).stem
+        check_target(out or _free_folder(name), overwrite=overwrite)
+        with display.progress_bars() as progress, warnings.catch_warnings():
+            warnings.simplefilter("ignore", ResultWarning)  # shown below, after the figures
+            result = simulate(loaded, baseline=not no_baseline, progress=progress)
+    folder = result.save(out or _free_folder(name), overwrite=overwrite)
+    if as_json:
+        print(json.dumps(result.summary, indent=2))
+    else:
+        display.show_result(result)
+    display.show_warnings(result.warnings)
+    display.note(f"Result written to {folder}")
+
+
+def _free_folder(name: str) -> Path:
+    candidates = (Path("results") / (name if number == 1 else f"{name}-run{number}") for number in count(1))
+    return next(folder for folder in candidates if not folder.exists())

@@ -1,0 +1,89 @@
+"""``chp-cosim list``, ``init`` and ``doctor``."""
+
+import platform
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from chp_cosim._version import __version__
+from chp_cosim.errors import InputError, ResultWarning, SimulationError
+
+_STARTERS = ("house.toml", "controller.py")
+
+
+def list_names() -> None:
+    """Show the presets, strategies, models, weather, units, fuels and definitions that have a name."""
+    from rich.table import Table
+
+    from chp_cosim.cli.display import console
+    from chp_cosim.control.loading import defaults
+    from chp_cosim.control.strategies import STRATEGIES
+    from chp_cosim.equipment.chp import UNITS
+    from chp_cosim.equipment.fluids import FUELS
+    from chp_cosim.inputs.catalogue import models, presets, weathers
+    from chp_cosim.scenario.judging import definition_names
+
+    described = {
+        "Presets": {name: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for name, path in presets().items()},
+        "Strategies": {
+            name: f"{(kind.__doc__ or '').splitlines()[0]}\n" + " ".join(f"{k}={v}" for k, v in defaults(name).items())
+            for name, kind in STRATEGIES.items()
+        },
+    }
+    out = console()
+    for title, entries in described.items():
+        table = Table(show_header=False, box=None)
+        table.add_column(style="bold", no_wrap=True)
+        for entry in entries.items():
+            table.add_row(*entry)
+        out.print(title, table, "", sep="\n")
+    named = {"Models": [*models()], "Weather": [*weathers()], "CHP units": [*UNITS], "Fuels": [*FUELS]}
+    for title, names in (named | {"Definitions": definition_names()}).items():
+        out.print(f"{title}: {', '.join(names)}", soft_wrap=True)
+
+
+def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
+    """Write a commented scenario and an example controller to start from."""
+    from chp_cosim.files import bundled, write_file
+
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give a folder.")
+    for name in _STARTERS:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} exists already. Give another folder: chp-cosim init FOLDER")
+    for name in _STARTERS:
+        write_file(folder / name, (bundled("examples") / name).read_bytes())
+    print(
+        f"Wrote {' and '.join(str(folder / name) for name in _STARTERS)}.\nNext: chp-cosim run {folder / _STARTERS[0]}"
+    )
+
+
+def doctor() -> None:
+    """Check the installation, by simulating one day."""
+    from chp_cosim.engines.energyplus.install import bundled_engine
+    from chp_cosim.files import cache_folder
+    from chp_cosim.scenario.scenario import Scenario
+    from chp_cosim.simulation.simulate import simulate
+
+    print(f"chp-cosim {__version__}, Python {platform.python_version()}, {platform.platform()}")
+    print(f"Cache: {cache_folder('')} (may be deleted; set CHP_COSIM_CACHE to move it)")
+    try:
+        engine = bundled_engine()
+    except InputError as error:
+        raise SimulationError(
+            f"{error}\nThe engine needs Linux x86-64 with glibc 2.34, macOS arm64 or Windows."
+        ) from None
+    print(f"EnergyPlus {engine.version}: {engine.library}")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResultWarning)
+        result = simulate(Scenario().with_values({"period.end": "01-01"}), baseline=False)
+    summary = result.summary
+    print(
+        f"One day of the reference house: {summary['chp_electricity_kwh']:.1f} kWh from the CHP, "
+        f"heat balance within {abs(summary['heat_balance_residual']):.3%}"
+    )
+    if result.warnings:
+        raise SimulationError("\n".join(["The test day went wrong:", *result.warnings]))
+    print("The installation is OK.")
