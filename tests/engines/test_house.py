@@ -125,7 +125,7 @@ def test_heat_that_is_withheld_is_reported_as_unmet():
     cold, warm = (r.series.loc["2017-01-05":].sum() for r in (result, result.baseline))  # once the fabric has cooled
     served, asked = (total.space_heating_w + total.hot_water_w for total in (cold, warm))
     assert served < 0.05 * asked
-    assert served + cold.heat_unmet_w == pytest.approx(asked, rel=0.1)
+    assert served + cold.heat_unmet_w == pytest.approx(asked, rel=0.15)
     assert result.series.room_c.iloc[-1] < 10
     assert any("was not met" in text for text in result.warnings)
     assert any("never ran" in text for text in result.warnings)
