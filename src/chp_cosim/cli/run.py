@@ -31,6 +31,9 @@ def run(
     weather: Annotated[str | None, typer.Option(help="Short for --set building.weather=...")] = None,
     strategy: Annotated[str | None, typer.Option(help="Short for --set control.strategy=...")] = None,
     engine: Annotated[str | None, typer.Option(help="Short for --set engine=...")] = None,
+    energyplus: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="An installed EnergyPlus, in place of the bundled one.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder under results/.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in --out.")] = False,
     no_baseline: Annotated[bool, typer.Option("--no-baseline", help="Skip the baseline, and the savings.")] = False,
@@ -41,7 +44,10 @@ def run(
     from chp_cosim.scenario.scenario import Scenario
 
     shorthands = {"engine": engine, "building.model": model, "building.weather": weather, "control.strategy": strategy}
-    overrides = {key: value for key, value in shorthands.items() if value is not None} | parse_settings(settings)
+    given = {
+        key: value for key, value in {**shorthands, "building.energyplus": energyplus}.items() if value is not None
+    }
+    overrides = given | parse_settings(settings)
     with display.stdout_to_stderr():  # a controller may print
         loaded = Scenario().with_values(overrides) if scenario is None else Scenario.load(scenario, overrides)
 

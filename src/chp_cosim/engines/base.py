@@ -35,6 +35,8 @@ class Outcome:
     """Summary entries that the series cannot give: the floor area and the two balance residuals, at least."""
     files: dict[str, bytes]
     warnings: list[str]
+    notes: list[str] = field(default_factory=list)
+    """What the engine chose or left alone, where nothing is wrong."""
 
 
 class Engine(Protocol):

@@ -141,6 +141,8 @@ def input_files(value: object) -> Iterator[Path]:
         yield value
     elif isinstance(value, Control):
         yield from filter(None, [source_file(value.strategy)])
+    elif isinstance(value, Building):  # an installed engine is told by its version, and does not travel
+        yield from input_files([value.model, value.weather, source_file(value.edit_function or "")])
     elif isinstance(value, BaseModel):
         for _, item in value:
             yield from input_files(item)

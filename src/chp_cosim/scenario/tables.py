@@ -1,9 +1,19 @@
 """The tables of a scenario that describe the building, the plant and its control."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from chp_cosim.control import loading
 from chp_cosim.control.strategies import STRATEGIES
@@ -17,13 +27,69 @@ from chp_cosim.scenario.section import Number, Section, find_file
 Fuel = Annotated[Literal["natural-gas", "biogas"], one_of(*FUELS)]
 Volume = Annotated[Number, Field(ge=0.05, le=5000)]
 Capacity = Annotated[Number, Field(ge=0, le=1e8)]
+SetPoint = Annotated[Number, Field(ge=10, le=68)]
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+def _absolute(reference: str, info: ValidationInfo) -> str:
+    """``file.py:name`` with the file's whole path."""
+    file, _, name = reference.rpartition(":")
+    return f"{find_file(file, info)}:{name.strip()}"
 
 
 class Building(Section):
     model: Annotated[str | Path, name_or_file(models)] = "tek10-multifamily"
     weather: Annotated[str | Path, name_or_file(weathers)] = "chicago"
-    supply_c: Annotated[Number, Field(ge=30, le=68)] = 55.0
+    supply_c: Annotated[Number, Field(ge=30, le=65)] = 55.0
     """The temperature at which the building takes its heat from the tank."""
+    return_c: Annotated[Number, Field(ge=5, le=60)] = 35.0
+    """The temperature at which the water comes back, where the model's own loops do not tell."""
+    couple: Names = ("*",)
+    """The heat sources for the plant to serve, by name, type or pattern."""
+    leave: Names = ()
+    """Those among them to leave alone."""
+    chp_name: str | None = None
+    tank_name: str | None = None
+    ideal_cooling_cop: Annotated[Number, Field(ge=0.1, le=100)] = 3.0
+    energyplus: Path | None = None
+    """An installed EnergyPlus to use in place of the bundled one."""
+    edit: dict[str, dict[str, dict[str, StrictBool | StrictInt | float | str]]] = Field(default_factory=dict)
+    """New values by object type, name and field."""
+    edit_function: str | None = None
+    edit_arguments: dict[str, Any] = Field(default_factory=dict)
+
+    @field_validator("energyplus")
+    @classmethod
+    def _installed(cls, value: Path | None, info: ValidationInfo) -> Path | None:
+        path = value and Path((info.context or {}).get("folder", ".")) / value.expanduser()
+        if path and not path.exists():
+            raise ValueError(f"{path} does not exist. Give the folder in which EnergyPlus is installed")
+        return path and path.resolve()
+
+    @field_validator("edit", mode="before")
+    @classmethod
+    def _three_deep(cls, value: Any) -> Any:
+        level = [value]
+        for _ in range(3):
+            if not all(isinstance(table, dict) for table in level):
+                raise ValueError('write type, name and field, as in Material."Wall Insulation".Thickness = 0.3')
+            level = [entry for table in level for entry in table.values()]
+        if any(isinstance(entry, str) and re.search(r"[,;!\n]", entry) for entry in level):
+            raise ValueError("a value may not hold a comma, a semicolon or '!', which would end the field in an IDF")
+        return value
+
+    @field_validator("edit_function")
+    @classmethod
+    def _in_a_file(cls, value: str | None, info: ValidationInfo) -> str | None:
+        if value is not None and not loading.source_file(value):
+            raise ValueError('name the file and the function, as in "edits.py:insulate"')
+        return value and _absolute(value, info)
+
+    @model_validator(mode="after")
+    def _arguments_have_a_function(self) -> Self:
+        if self.edit_arguments and not self.edit_function:
+            raise ValueError("edit_arguments needs edit_function, the function that takes them")
+        return self
 
 
 class Chp(Section):
@@ -65,12 +131,12 @@ class Tank(Section):
 class Boiler(Section):
     capacity_w: Capacity | None = None
     fuel: Fuel = "natural-gas"
-    on_below_c: Annotated[Number, Field(ge=10, le=68)] = 50.0
-    off_above_c: Annotated[Number, Field(ge=10, le=68)] = 60.0
+    on_below_c: SetPoint | None = None
+    off_above_c: SetPoint | None = None
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
-        if self.off_above_c <= self.on_below_c:
+        if self.off_above_c and self.on_below_c and self.off_above_c <= self.on_below_c:
             raise ValueError(f"off_above_c ({self.off_above_c:g}) must be above on_below_c ({self.on_below_c:g})")
         if self.capacity_w is not None and 0 < self.capacity_w < 500:
             raise ValueError("capacity_w is in W, not kW: give at least 500, or 0 for no boiler")
@@ -82,6 +148,7 @@ class Baseline(Section):
 
     tank_volume_m3: Volume | None = None
     boiler_capacity_w: Annotated[Number, Field(ge=500, le=1e8)] | None = None
+    boiler_on_below_c: Annotated[Number, Field(ge=10, le=65)] | None = None
 
 
 class Control(Section):
@@ -96,8 +163,8 @@ class Control(Section):
     def _known(cls, value: str, info: ValidationInfo) -> str:
         if value.startswith(loading.FROM_PYTHON):
             return value
-        if file := loading.source_file(value):
-            return f"{find_file(file, info)}:{value.rpartition(':')[2].strip()}"
+        if loading.source_file(value):
+            return _absolute(value, info)
         if value.lower().endswith(".py"):
             raise ValueError(f'name the class too, as in "{value}:MyController"')
         name = value.strip().lower().replace("_", "-")
@@ -123,9 +190,9 @@ class Control(Section):
 class LoadManagement(Section):
     mode: Annotated[Literal["none", "shed"], one_of("none", "shed")] = "none"
     limit_w: Annotated[Number, Field(gt=0)] | None = None
-    shed: tuple[str, ...] = ("tv", "dishwasher", "microwave", "washing_machine", "pc", "dryer")
+    shed: Names = ("tv", "dishwasher", "microwave", "washing_machine", "pc", "dryer")
     """Loads to switch off, first to last. Each entry is a name or a pattern, and is one group."""
-    dim: tuple[str, ...] = ("lights",)
+    dim: Names = ("lights",)
     """Loads to turn down after those."""
     dim_to: Annotated[Number, Field(ge=0, lt=1)] = 0.85
     window_minutes: Annotated[Number, Field(gt=0, le=1440)] = 15.0

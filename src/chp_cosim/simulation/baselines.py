@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from chp_cosim.assessment.headline import saving
 from chp_cosim.engines.base import Monitor
+from chp_cosim.engines.sizes import boiler_off_c
 from chp_cosim.errors import InputError
 from chp_cosim.files import cache_folder, new_folder, prune
 from chp_cosim.results.result import Result, pack, peek, write_result
@@ -26,13 +27,14 @@ def baselines_of(scenario: Scenario) -> dict[str, Scenario]:
 
     Both have the same building, weather, period and tank, and a natural-gas boiler large enough to stand alone.
     """
+    assert scenario.baseline.boiler_on_below_c is not None
     shed = scenario.with_values(
         {
             "control": {"strategy": "boiler-only"},
             "chp": {"rated_power_w": 0.0},
             "boiler.fuel": None,
-            "boiler.on_below_c": None,
-            "boiler.off_above_c": None,
+            "boiler.on_below_c": scenario.baseline.boiler_on_below_c,
+            "boiler.off_above_c": boiler_off_c(scenario.baseline.boiler_on_below_c),
             "boiler.capacity_w": scenario.baseline.boiler_capacity_w,
             "tank.volume_m3": scenario.baseline.tank_volume_m3,
         }

@@ -99,6 +99,7 @@ def run_alone(scenario: Scenario, controller: Controller | None, monitor: Monito
     summary["balances_close"] = balances_close(summary)
     summary |= judge(outcome.series, scenario) | {"primary_energy_saving": None, "co2_saving": None}
     provenance["warnings"] = [*cautions(summary), *outcome.warnings]
+    provenance["notes"] = outcome.notes
     return Result(summary, outcome.series, to_tables(scenario), provenance, outcome.files | files)
 
 

@@ -10,6 +10,7 @@ from ctypes import c_char_p, c_double, c_int, c_void_p
 from pathlib import Path
 from typing import Any, Final
 
+from chp_cosim.engines.energyplus.wiring import Term
 from chp_cosim.errors import InputError
 
 RUN_PERIOD: Final = 3
@@ -42,6 +43,11 @@ class Api:
 
     def call(self, name: str, *args: str | int, returns: Any = c_int) -> Any:
         return self.function(name, returns)(self.state, *(a.encode() if isinstance(a, str) else a for a in args))
+
+    def request(self, terms: Iterable[Term]) -> None:
+        """Ask for variables before the run; one that was not asked for cannot be read."""
+        for variable, key in dict.fromkeys(term[:2] for term in terms):
+            self.call("requestVariable", variable, key, returns=None)
 
     def on(self, point: str, callback: Callable[[Any], None]) -> None:
         """Call back at one of the engine's calling points, named as in C."""

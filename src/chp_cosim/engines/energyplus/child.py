@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NoReturn
@@ -37,6 +38,18 @@ def fail(error: BaseException) -> NoReturn:
     with suppress(OSError):
         send("raise", error)
     _wait_for_the_end()
+
+
+def guarded(action: Callable[[], None]) -> Callable[[Any], None]:
+    """A callback for the engine that does not let an exception pass unseen."""
+
+    def callback(_: Any) -> None:
+        try:
+            action()
+        except BaseException as error:
+            fail(error)
+
+    return callback
 
 
 def _wait_for_the_end() -> NoReturn:

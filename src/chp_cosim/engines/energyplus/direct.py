@@ -3,13 +3,13 @@
 A model asks for it by having a ``PlantComponent:TemperatureSource`` named `SUPPLY`, as the bundled houses do.
 """
 
-from collections.abc import Mapping
 from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chp_cosim.engines.energyplus.loads import zone_multiplier
+from chp_cosim.engines.accounts import Columns
+from chp_cosim.engines.energyplus.coupling import Coupling
 from chp_cosim.engines.energyplus.logs import Echo
 from chp_cosim.engines.energyplus.model import PREFIX, Model
 from chp_cosim.engines.energyplus.wiring import Term, Wiring, schedule_actuator, schedule_value
@@ -25,10 +25,13 @@ def is_direct(model: Model) -> bool:
     return model.name_of(_SOURCE, SUPPLY) is not None
 
 
-class Direct:
+class Direct(Coupling):
     """Wires the loop, and afterwards works out the heat that the building went without."""
 
+    name = "direct"
+
     def __init__(self, model: Model, wiring: Wiring, supply_c: float) -> None:
+        super().__init__()
         if not model.of(_FLOOR):
             raise InputError(
                 f"A model with a '{SUPPLY}' must be heated by {_FLOOR} objects, from which unmet heat is measured. "
@@ -47,11 +50,6 @@ class Direct:
 
         self.taps = list(model.of("WaterUse:Equipment"))
         for tap in self.taps:
-            zone = model.of("WaterUse:Equipment")[tap].get("zone_name")
-            if zone and zone_multiplier(model, zone) != 1:
-                raise InputError(
-                    f"The tap '{tap}' is in a multiplied zone. Take its zone name out, and scale its flow."
-                )
             channels["hot_water_w"].append(Term("Water Use Equipment Heating Rate", tap))
             channels[f"flow {tap}"] = [Term("Water Use Equipment Total Mass Flow Rate", tap)]
             channels[f"target {tap}"] = [Term("Water Use Equipment Target Water Temperature", tap)]
@@ -68,10 +66,11 @@ class Direct:
             channels |= {f"schedule {name}": [schedule_value(name)] for name in schedules if name}
         self.plant_zone = next(iter(self.rooms))
 
-    def room_c(self, raw: Mapping[str, NDArray[np.float64]]) -> NDArray[np.float64]:
-        return np.asarray(sum(raw[f"room {zone}_c"] for zone in self.rooms) / len(self.rooms))
+    def finish(self, columns: Columns, echo: Echo) -> None:
+        columns["heat_unmet_w"] = self._unmet_w(columns, echo)
+        columns["room_c"] = np.asarray(sum(columns[f"room {zone}_c"] for zone in self.rooms) / len(self.rooms))
 
-    def unmet_w(self, raw: Mapping[str, NDArray[np.float64]], echo: Echo) -> NDArray[np.float64]:
+    def _unmet_w(self, raw: Columns, echo: Echo) -> NDArray[np.float64]:
         """What it would take to bring the taps to their target, and to hold the rooms at the foot of their band."""
         unmet_w = np.zeros(len(raw["supply_c"]))
         for tap in self.taps:

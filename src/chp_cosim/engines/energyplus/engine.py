@@ -1,7 +1,7 @@
-"""The engine's three functions: resolve, identify and run a scenario."""
+"""The engine's functions: check, resolve, identify and run a scenario."""
 
+import hashlib
 from pathlib import Path
-from typing import Final
 
 import numpy as np
 
@@ -9,64 +9,97 @@ from chp_cosim.control import transport
 from chp_cosim.control.governor import Governor
 from chp_cosim.control.interface import Controller
 from chp_cosim.control.shedding import Shedder
-from chp_cosim.engines import accounts
+from chp_cosim.engines import accounts, sizes
 from chp_cosim.engines.base import Monitor, Outcome
-from chp_cosim.engines.energyplus import logs, series
+from chp_cosim.engines.energyplus import loads, logs, meters, series
+from chp_cosim.engines.energyplus.adopted import OwnPlant, has_own_chp
+from chp_cosim.engines.energyplus.direct import is_direct
 from chp_cosim.engines.energyplus.draw import Draw
-from chp_cosim.engines.energyplus.exchange import ROWS, Finished, Job, run_job
-from chp_cosim.engines.energyplus.install import bundled_engine
-from chp_cosim.engines.energyplus.prepare import Assembly, Building, assemble, open_building
+from chp_cosim.engines.energyplus.exchange import Finished, Job, run_job
+from chp_cosim.engines.energyplus.load import load_model
+from chp_cosim.engines.energyplus.prepare import Assembly, Building, assemble, couple, open_building
 from chp_cosim.engines.energyplus.process import run_child, work_folder
+from chp_cosim.engines.energyplus.side_files import find
+from chp_cosim.engines.energyplus.survey import survey
+from chp_cosim.engines.energyplus.wiring import ROWS
+from chp_cosim.engines.plant import chp_unit
 from chp_cosim.equipment.fluids import FUELS, heating_values
-from chp_cosim.errors import SimulationError
+from chp_cosim.errors import InputError
+from chp_cosim.files import sha256
 from chp_cosim.scenario.scenario import Scenario
 
-MODEL: Final = "model.epJSON"
-_HOUSE_SIZES: Final = {"chp.rated_power_w": 5500.0, "tank.volume_m3": 0.5, "boiler.capacity_w": 25000.0}
-"""The plant of Folstad (2014)."""
+
+def check(scenario: Scenario) -> None:
+    """Refuse whatever can be refused without a simulation."""
+    building = open_building(scenario)
+    if is_direct(building.model) or has_own_chp(building.model):
+        resolve(scenario, Monitor())
+    else:
+        chp_unit(scenario)
+        couple(building, scenario)
 
 
 def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
     building = open_building(scenario)
-    sizes = {key: size for key, size in _HOUSE_SIZES.items() if _value(scenario, key) is None}
-    resolved = scenario.with_values(
-        sizes | {"period.step_minutes": building.step_minutes, "period.year": building.days[0].year}
+    scenario = scenario.with_values(
+        {"period.step_minutes": building.step_minutes, "period.year": building.days[0].year}
     )
-    baseline = {
-        "baseline.tank_volume_m3": resolved.tank.volume_m3,
-        "baseline.boiler_capacity_w": max(resolved.boiler.capacity_w or 0, _HOUSE_SIZES["boiler.capacity_w"]),
-    }
-    resolved = resolved.with_values({key: size for key, size in baseline.items() if _value(scenario, key) is None})
+    scenario = sizes.with_thermostat(scenario, direct=is_direct(building.model))
+
+    def needed() -> dict[str, float]:
+        if is_direct(building.model):
+            return sizes.HOUSE
+        return sizes.from_demand(scenario, survey(scenario, monitor).columns["heat_w"], building.step_s)
+
+    resolved = _own_sizes(scenario, building) if has_own_chp(building.model) else sizes.fill(scenario, needed)
     assemble(building, resolved)
     return resolved
 
 
-def _value(scenario: Scenario, key: str) -> object:
-    table, name = key.split(".")
-    return getattr(getattr(scenario, table), name)
+def _own_sizes(scenario: Scenario, building: Building) -> Scenario:
+    """The sizes of a model's own plant. Its baseline's burner gives about twice the CHP's heat, or 25 kW."""
+    own = OwnPlant(building.model, scenario.building)
+    given = {sizes.CHP: scenario.chp.rated_power_w, sizes.TANK: scenario.tank.volume_m3}
+    values = {sizes.CHP: own.rated_power_w, sizes.TANK: own.volume_m3}
+    for key, size in given.items():
+        if size and size != values[key]:
+            raise InputError(
+                f"{key} = {size:g}, but the model's own plant is used, and has {values[key]:g}. Leave the key out, and "
+                "change the model or use [building.edit]."
+            )
+    burner_w = scenario.baseline.boiler_capacity_w or max(5 * own.rated_power_w, sizes.HOUSE[sizes.BOILER])
+    values[sizes.BOILER] = (scenario.boiler.capacity_w or burner_w) if scenario.control.strategy == "boiler-only" else 0
+    return scenario.with_values(
+        values | {"baseline.boiler_capacity_w": burner_w, "baseline.tank_volume_m3": own.volume_m3}
+    )
+
+
+def side_files(scenario: Scenario) -> dict[str, Path]:
+    """The files that the model reads, by its own names for them."""
+    loaded = load_model(scenario.building)
+    return find(loaded.model(), loaded.source.path)
 
 
 def identity(scenario: Scenario) -> dict[str, str]:
-    return {"engine_version": bundled_engine().version}
+    loaded = load_model(scenario.building)
+    hashes = {f"side_file_sha256 {name}": sha256(path) for name, path in side_files(scenario).items()}
+    return {
+        "engine_version": loaded.engine.version,
+        "model_sha256": hashlib.sha256(loaded.epjson).hexdigest(),
+        **hashes,
+    }
 
 
 def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Outcome:
     building = open_building(scenario)
     assembly = assemble(building, scenario)
     with work_folder() as folder:
-        (folder / MODEL).write_bytes(building.model.dumps())
-        (folder / "weather.epw").write_bytes(building.weather.clean_epw())
+        files = building.write(folder)
         job = _job(scenario, building, assembly, controller, folder)
         finished: Finished = run_child(run_job, job, folder=folder, monitor=monitor)
-        errors = logs.severe_errors(folder)
-        steps = round(len(building.days) * 86400 / job.step_s)
-        if finished.exit_code or finished.steps != steps:
-            raise SimulationError(
-                f"EnergyPlus stopped after {finished.steps:,} of {steps:,} steps.\n{logs.digest(errors)}".strip()
-            )
+        building.check_finished(finished.exit_code, finished.steps, folder)
         outcome = _outcome(scenario, building, assembly, finished, folder)
-    if errors:
-        outcome.warnings.append(f"EnergyPlus finished with severe errors (see {logs.ERRORS}):\n{logs.digest(errors)}")
+    outcome.files.update(files)
     if controller is not None and finished.controller:
         transport.restore(controller, finished.controller)
     return outcome
@@ -75,24 +108,25 @@ def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> 
 def _job(
     scenario: Scenario, building: Building, assembly: Assembly, controller: Controller | None, folder: Path
 ) -> Job:
-    step_s, management = building.step_minutes * 60.0, scenario.load_management
+    step_s, management = building.step_s, scenario.load_management
     shedder = None
     if assembly.wiring.groups:
         assert management.limit_w is not None
         window, hold = (max(1, round(m * 60 / step_s)) for m in (management.window_minutes, management.hold_minutes))
         shedder = Shedder(management.limit_w, [share for share, _ in assembly.wiring.groups], window, hold)
+    ours = (tuple(map(str.upper, actuator)) for actuator in assembly.wiring.actuators.values())
     return Job(
-        library=building.engine.library,
+        library=building.loaded.engine.library,
         folder=folder,
-        arguments=["-w", folder / "weather.epw", "-d", folder, folder / MODEL],
+        arguments=building.arguments(folder),
         days=building.days,
         step_s=step_s,
         plant=assembly.plant,
         wiring=assembly.wiring,
-        governor=Governor(assembly.plant, step_s, scenario.boiler.on_below_c, scenario.boiler.off_above_c),
-        draw=Draw(assembly.plant, step_s, scenario.building.supply_c, 35.0),
+        governor=Governor(assembly.plant, step_s, *sizes.thermostat(scenario)),
+        draw=Draw(assembly.plant, step_s, scenario.building.supply_c, scenario.building.return_c),
         shedder=shedder,
-        taken={},
+        taken=loads.ems_actuators(building.model) | dict.fromkeys(ours, "chp-cosim's plant"),
         controller=(scenario.control.strategy, scenario.control.parameters)
         if controller is None
         else transport.pack(controller),
@@ -100,22 +134,24 @@ def _job(
 
 
 def _outcome(scenario: Scenario, building: Building, assembly: Assembly, finished: Finished, folder: Path) -> Outcome:
-    step_s, echo = building.step_minutes * 60.0, logs.Echo(folder)
+    step_s, echo, warnings = building.step_s, logs.Echo(folder), building.warnings
     columns = series.read_rows(folder / ROWS, finished.columns, finished.steps)
-    if assembly.direct:
-        columns["heat_unmet_w"] = assembly.direct.unmet_w(columns, echo)
-        columns["room_c"] = assembly.direct.room_c(columns)
+    assembly.coupling.finish(columns, echo)
+    warnings += meters.account_fuels(columns, folder, step_s)
+    meters.account_own_electricity(columns, has_pv=assembly.wiring.has_pv)
     series.account_heat(columns, assembly.plant, step_s)
     electricity_residual = series.account_electricity(columns)
     gas = heating_values(FUELS[scenario.boiler.fuel])
-    columns["boiler_fuel_lhv_w"] = (
-        columns.get("boiler_fuel_hhv_w", np.zeros(finished.steps)) * gas.lhv_j_m3 / gas.hhv_j_m3
-    )
+    boiler_w = columns.get("boiler_fuel_hhv_w", np.zeros(finished.steps))
+    columns["boiler_fuel_lhv_w"] = boiler_w * gas.lhv_j_m3 / gas.hhv_j_m3
     accounts.add_modes(columns, step_s, has_chp=assembly.plant.chp is not None)
     facts = {
+        "coupling": assembly.coupling.name,
         "floor_area_m2": echo.floor_area_m2(),
         "heat_balance_residual": accounts.heat_residual(columns),
         "electricity_balance_residual": electricity_residual,
     }
-    files = {name: (folder / name).read_bytes() for name in (MODEL, logs.ERRORS)}
-    return Outcome(accounts.frame(columns, accounts.time_index(building.days, step_s)), facts, files, [])
+    if errors := logs.severe_errors(folder):
+        warnings.append(f"EnergyPlus finished with severe errors (see {logs.ERRORS}):\n{logs.digest(errors)}")
+    frame = accounts.frame(columns, accounts.time_index(building.days, step_s))
+    return Outcome(frame, facts, {logs.ERRORS: (folder / logs.ERRORS).read_bytes()}, warnings, building.notes)

@@ -6,7 +6,6 @@ tenth of a millisecond for each.
 
 import pickle
 from array import array
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
@@ -25,21 +24,11 @@ from chp_cosim.engines.energyplus.extras import Extras
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.reader import Reader
 from chp_cosim.engines.energyplus.shedding import Switchboard
-from chp_cosim.engines.energyplus.wiring import DECIDED, FIXED, ZERO, Term, Wiring, schedule_value
+from chp_cosim.engines.energyplus.wiring import DECIDED, FIXED, ROWS, WEATHER, ZERO, Wiring, schedule_value
 from chp_cosim.equipment import tank
 from chp_cosim.equipment.plant import CHARGE_C, Plant
 from chp_cosim.errors import InputError, SimulationError
 
-ROWS: Final = "rows.bin"
-_WEATHER: Final = tuple(
-    Term(f"Site {name}", "Environment")
-    for name in (
-        "Outdoor Air Drybulb Temperature",
-        "Direct Solar Radiation Rate per Area",
-        "Diffuse Solar Radiation Rate per Area",
-        "Wind Speed",
-    )
-)
 _BOILER_OFF_C: Final = -10.0
 _NODES, _FIXED = tank.NODES, len(FIXED)
 _STANDBY, _WARM_UP, _NORMAL, _COOL_DOWN = ChpMode.STANDBY, ChpMode.WARM_UP, ChpMode.NORMAL, ChpMode.COOL_DOWN
@@ -93,6 +82,7 @@ class _Exchange:
     def __init__(self, job: Job, controller: Controller) -> None:
         self.job, self.controller, self.api = job, controller, Api(job.library)
         self.governor, self.draw, self.step_s, self.direct = job.governor, job.draw, job.step_s, job.wiring.direct
+        self.rationed = not self.direct and "draw_flow" in job.wiring.actuators
         self.extras = Extras(controller, job.taken)
         self.ratings = ratings(job.plant)
         self.idle_mode = _STANDBY if job.plant.chp else ChpMode.OFF
@@ -107,23 +97,14 @@ class _Exchange:
         wiring, api = job.wiring, self.api
         terms = [term for terms in wiring.channels.values() for term in terms]
         terms += [schedule_value(load.schedule) for _, loads in wiring.groups for load in loads]
-        for term in (*terms, *_WEATHER, wiring.loads_now, schedule_value(ZERO), *self.extras.sensors.values()):
-            api.call("requestVariable", term.variable, term.key, returns=None)
-        api.on("BeginNewEnvironment", self._guarded(self._begin_environment))
-        api.on("AfterNewEnvironmentWarmupComplete", self._guarded(self._end_warm_up))
+        terms += [term._replace(key="*") for term in self.extras.sensors.values()]  # so a wrong key can be told
+        api.request([*terms, *WEATHER.values(), wiring.loads_now, schedule_value(ZERO)])
+        api.on("BeginNewEnvironment", child.guarded(self._begin_environment))
+        api.on("AfterNewEnvironmentWarmupComplete", child.guarded(self._end_warm_up))
         api.on("AfterPredictorBeforeHVACManagers", self._command)
         api.on("EndOfSystemTimeStepAfterHVACReporting", self._record)
         if job.shedder:
             api.on("BeginZoneTimeStepBeforeInitHeatBalance", self._shed)
-
-    def _guarded(self, action: Callable[[], None]) -> Callable[[Any], None]:
-        def callback(_: Any) -> None:
-            try:
-                action()
-            except BaseException as error:
-                child.fail(error)
-
-        return callback
 
     def _begin_environment(self) -> None:
         self.live = False
@@ -133,7 +114,7 @@ class _Exchange:
         job, api = self.job, self.api
         handles = Handles(api)
         self.reader = Reader(handles, list(job.wiring.channels.values()), job.step_s)
-        self.ahead = [handles.variable(term) for term in (*_WEATHER, job.wiring.loads_now)]
+        self.ahead = [handles.variable(term) for term in (*WEATHER.values(), job.wiring.loads_now)]
         self.states = repeat(api.state)
         roles = {role: handles.actuator(actuator) for role, actuator in job.wiring.actuators.items()}
         self.actuators = tuple(
@@ -152,8 +133,9 @@ class _Exchange:
         if self.api.call("kindOfSim") == RUN_PERIOD:
             if not self.bound:
                 self._bind()
-            self.last = self.reader.now(self.step_s)[:_FIXED]
-            self.last[:_NODES] = [tank.START_C] * _NODES  # as the engine is about to reset them
+            self.last = self.reader.now()[:_FIXED]
+            if "pump" in self.job.wiring.actuators:
+                self.last[:_NODES] = [tank.START_C] * _NODES  # as the engine is about to reset our tank
             self.last_loads_w = self.api.get(self.api.state, self.ahead[-1])
             self.live = True
             self._begin_day()
@@ -248,7 +230,7 @@ class _Exchange:
                 chp_heat_w, boiler_w, heat_w, _, drawn_w, _, _ = row[_FIXED - 7 : _FIXED]
                 draw = self.draw
                 draw.owed_w += drawn_w
-                if not self.direct:
+                if self.rationed:
                     served_w = draw.can_serve_w(heat_w, row[:_NODES], chp_heat_w + boiler_w)
                     self.decisions[-2], heat_w = heat_w - served_w, served_w
                 draw.owed_w += heat_w

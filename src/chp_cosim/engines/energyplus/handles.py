@@ -16,7 +16,8 @@ class Handles:
         self._unknown: list[tuple[str, ...]] = []
 
     def variable(self, term: Term) -> int:
-        return self._known(self.api.call("getVariableHandle", term.variable, term.key), "OutputVariable", *term[:2])
+        handle: int = self.api.call("getVariableHandle", term.variable, term.key)
+        return handle if term.optional else self._known(handle, "OutputVariable", *term[:2])
 
     def actuator(self, actuator: Actuator) -> int:
         return self._known(self.api.call("getActuatorHandle", *actuator), "Actuator", *actuator)

@@ -1,7 +1,9 @@
 """Finds the engine, and asks it for its version."""
 
 import hashlib
+import os
 import re
+import shutil
 import sys
 from contextlib import suppress
 from functools import cache
@@ -15,6 +17,8 @@ from chp_cosim.files import cache_folder, write_file
 from chp_cosim.inputs.catalogue import engine_package
 
 LIBRARY = {"darwin": "libenergyplusapi.dylib", "win32": "EnergyPlusAPI.dll"}.get(sys.platform, "libenergyplusapi.so")
+VARIABLE = "CHP_COSIM_ENERGYPLUS"
+_ROOTS = ("/usr/local", "/opt", "/Applications", "C:/", "~")
 
 
 class Install(NamedTuple):
@@ -48,3 +52,50 @@ def engine_at(library: Path) -> Install:
     with suppress(OSError):
         write_file(note, found[1], overwrite=True)
     return Install(library, found[1])
+
+
+def release(version: str) -> tuple[int, int]:
+    """``(25, 2)`` from ``25.2.0-cf7368216c``."""
+    numbers = [int(number) for number in re.findall(r"\d+", version)] + [0, 0]
+    return numbers[0], numbers[1]
+
+
+def choose_engine(named: Path | None, model_version: str | None) -> Install:
+    """The engine that the scenario or `VARIABLE` names; else an installed one of the model's version; else ours."""
+    if place := named or os.environ.get(VARIABLE):
+        library = _library_at(Path(place))
+        if library is None:
+            raise InputError(
+                f"{place} ({'building.energyplus' if named else VARIABLE}) is not an EnergyPlus installation. "
+                f"Give the folder that holds {LIBRARY}."
+            )
+        return engine_at(library)
+    ours = bundled_engine()
+    if model_version is None or release(model_version) == release(ours.version):
+        return ours
+    major, minor = release(model_version)
+    folders = [folder for root in _ROOTS for folder in Path(root).expanduser().glob(f"EnergyPlus*{major}[-.]{minor}*")]
+    command = shutil.which("energyplus")
+    for candidate in sorted(folders, reverse=True) + ([Path(command)] if command else []):
+        with suppress(InputError):
+            library = _library_at(candidate)
+            if library and release(engine_at(library).version) == (major, minor):
+                return engine_at(library)
+    return ours
+
+
+def _library_at(place: Path) -> Path | None:
+    """The library of an installation given by its folder, its executable or the library itself."""
+    place = place.expanduser().resolve()
+    library = (place if place.is_dir() else place.parent) / LIBRARY
+    return library if place.exists() and library.is_file() else None
+
+
+def mismatch(model: Path, model_version: str, engine: Install) -> str:
+    """What to tell a user whose model cannot be run by the engine at hand."""
+    return (
+        f"{model} is for EnergyPlus {model_version}, and the engine at hand is {engine.version}. "
+        "Either bring the model "
+        f"to {'.'.join(map(str, release(engine.version)))} with EnergyPlus's IDFVersionUpdater, or install EnergyPlus "
+        f"{model_version} and name its folder with --energyplus, building.energyplus or the variable {VARIABLE}."
+    )

@@ -1,41 +1,121 @@
-"""Reads a user's model. The engine itself converts IDF to epJSON, so there is no second parser to disagree with it."""
+"""From the file that a scenario names to a model: read, edited, expanded, and matched with an engine."""
 
-import hashlib
 import json
-from contextlib import suppress
+import re
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Final
 
-from chp_cosim.engines.energyplus import logs
-from chp_cosim.engines.energyplus.api import run_plain
-from chp_cosim.engines.energyplus.install import Install
-from chp_cosim.engines.energyplus.model import Model
-from chp_cosim.engines.energyplus.process import run_child, work_folder
+from chp_cosim.control.loading import source_file
+from chp_cosim.engines.energyplus import convert, eppy_bridge
+from chp_cosim.engines.energyplus.edits import apply_edits
+from chp_cosim.engines.energyplus.install import Install, choose_engine, mismatch, release
+from chp_cosim.engines.energyplus.model import PREFIX, Model
 from chp_cosim.errors import InputError
-from chp_cosim.files import cache_folder, prune, write_file
+from chp_cosim.files import sha256
+from chp_cosim.inputs.catalogue import model_file
 from chp_cosim.inputs.text import read_text
+from chp_cosim.scenario.tables import Building
 
 MAX_MB: Final = 200
-_CACHE_MB: Final = 300
+_YEARS_BACK: Final = 4
+"""How much older than the engine a model may be, and still be tried."""
 
 
-def load_model(path: Path, engine: Install) -> Model:
-    text = read_text(path, what="model", max_mb=MAX_MB)
-    return Model(json.loads(_converted(path, text, engine)))
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    text: str
+    is_json: bool
+    version: str | None
+
+    def as_idf(self, engine: Install) -> str:
+        return convert.convert(self.text, "epJSON", engine) if self.is_json else self.text
 
 
-def _converted(path: Path, text: str, engine: Install) -> bytes:
-    kept = cache_folder("models") / hashlib.sha256(f"{engine.version}\n{text}".encode()).hexdigest()
-    with suppress(OSError):
-        return kept.read_bytes()
-    with work_folder() as folder:
-        (folder / "in.idf").write_text(text, "utf-8")
-        code = run_child(run_plain, engine.library, ["--convert-only", "-d", folder, folder / "in.idf"], folder=folder)
-        errors = logs.severe_errors(folder)
-        if code or errors or not (folder / "in.epJSON").is_file():
-            raise InputError(f"EnergyPlus cannot read {path}. Mend these in the model:\n{logs.digest(errors)}")
-        converted = (folder / "in.epJSON").read_bytes()
-    with suppress(OSError):
-        write_file(kept, converted, overwrite=True)
-        prune(kept.parent, _CACHE_MB)
-    return converted
+@dataclass(frozen=True)
+class Loaded:
+    source: Source
+    engine: Install
+    epjson: bytes
+
+    def model(self) -> Model:
+        """A copy of the caller's own."""
+        return Model(json.loads(self.epjson))
+
+    @property
+    def other_version(self) -> str | None:
+        """The model's version, where it is not the engine's."""
+        version = self.source.version
+        return version if version and release(version) != release(self.engine.version) else None
+
+
+def idf_version(text: str) -> str | None:
+    found = re.search(r"(?:^|;)\s*version\s*,\s*(\d[\d.]*)", convert.without_comments(text), re.IGNORECASE)
+    return found[1] if found else None
+
+
+def read_source(path: Path) -> Source:
+    return _source(path, read_text(path, what="model", max_mb=MAX_MB))
+
+
+@lru_cache(maxsize=4)
+def _source(path: Path, text: str) -> Source:
+    if not text.lstrip().startswith("{"):
+        if not re.search(r"(?:^|;)\s*zone\s*,", convert.without_comments(text), re.IGNORECASE):
+            raise InputError(f"{path} is not an EnergyPlus building: it has no Zone. Give an IDF or epJSON file.")
+        return Source(path, text, False, idf_version(text))
+    try:
+        versions = [fields.get("version_identifier") for fields in json.loads(text).get("Version", {}).values()]
+    except (ValueError, AttributeError) as error:
+        raise InputError(f"{path} is not valid epJSON: {error}. Mend it, or export it again.") from None
+    return Source(path, text, True, str(versions[0]) if versions and versions[0] else None)
+
+
+def load_model(building: Building) -> Loaded:
+    source = read_source(model_file(building.model))
+    engine = choose_engine(building.energyplus, source.version)
+    function = source_file(building.edit_function or "")
+    changes = building.model_dump_json(include={"edit", "edit_function", "edit_arguments"})
+    return _load(source, engine, changes, function and sha256(function))
+
+
+@lru_cache(maxsize=4)
+def _load(source: Source, engine: Install, changes: str, _function_hash: str | None) -> Loaded:
+    loaded = Loaded(source, engine, b"")
+    if version := loaded.other_version:
+        behind = release(engine.version)[0] - release(version)[0]
+        newer = release(version) > release(engine.version)
+        if behind > _YEARS_BACK or behind < -1 or (newer and not source.is_json):
+            raise InputError(mismatch(source.path, version, engine))
+    try:
+        model = _built(source, engine, **json.loads(changes))
+    except convert.Unreadable as error:
+        edited = " as edited" if any(json.loads(changes).values()) else ""
+        mend = mismatch(source.path, version, engine) if version else "Mend these in the model."
+        raise InputError(f"EnergyPlus cannot read {source.path}{edited}:\n{error}\n{mend}") from None
+    if model.name_of("WaterHeater:Stratified", f"{PREFIX} TANK"):
+        raise InputError(
+            f"{source.path} is a result's model, with the plant in it. Give the model that it was made from."
+        )
+    if model.of("ExternalInterface"):
+        raise InputError(f"{source.path} has an ExternalInterface, which would wait for another program. Remove it.")
+    return Loaded(source, engine, model.dumps())
+
+
+def _built(
+    source: Source,
+    engine: Install,
+    edit: dict[str, dict[str, dict[str, object]]],
+    edit_function: str | None,
+    edit_arguments: dict[str, object],
+) -> Model:
+    idf = source.as_idf(engine)  # which also checks an epJSON
+    if edit_function:
+        idf = eppy_bridge.edited(idf, edit_function, edit_arguments, engine)
+    model = Model(json.loads(source.text)) if source.is_json and not edit_function else convert.from_idf(idf, engine)
+    if edit:
+        apply_edits(model, edit)
+        idf = convert.convert(model.dumps().decode(), "epJSON", engine)
+    return convert.from_idf(convert.expand_templates(idf, engine), engine) if convert.has_templates(model) else model

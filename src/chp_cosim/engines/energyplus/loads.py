@@ -47,9 +47,13 @@ def instances(model: Model) -> Iterator[tuple[str, list[Load]]]:
         spaces = _spaces(model, fields)
         alone = len(spaces) == 1 and (model.name_of("Zone", target) or model.name_of("Space", target))
         schedule = fields["schedule_name"]
+        keys = [name if alone else f"{space} {name}" for space, _ in spaces]
         yield (
             name,
-            [Load(kind, name if alone else f"{s} {name}", schedule, zone_multiplier(model, z)) for s, z in spaces],
+            [
+                Load(kind, key, schedule, zone_multiplier(model, zone), (space.upper(), zone.upper()))
+                for key, (space, zone) in zip(keys, spaces, strict=True)
+            ],
         )
 
 
@@ -95,19 +99,56 @@ def matches(pattern: str, name: str) -> bool:
     return fnmatchcase(name.upper(), re.sub(r"\[", "[[]", pattern.upper()))
 
 
-def wire_groups(model: Model, wiring: Wiring, settings: LoadManagement) -> None:
-    """Find the loads of each group. A load that several patterns cover belongs to the first."""
-    free = list(instances(model))
+def power(load: Load) -> Term:
+    return Term(f"{_VARIABLE[load.kind]} Electricity Rate", load.key, load.multiplier)
+
+
+def ems_actuators(model: Model) -> dict[tuple[str, ...], str]:
+    """What the model's own programs drive. They run after Python, and so overrule it without a word."""
+    parts = ("type", "control_type", "unique_name")
+    return {
+        tuple(str(fields.get(f"actuated_component_{part}")).upper() for part in parts): f"the model's {kind} '{name}'"
+        for kind, name, fields in model.each("EnergyManagementSystem:Actuator")
+    }
+
+
+def self_controlled(model: Model) -> set[Load]:
+    """Loads whose power is not their schedule's: those that the model's programs drive, and daylit lights."""
+    driven = {(kind, key) for kind, _, key in ems_actuators(model)}
+    daylit = {str(fields.get("zone_or_space_name")).upper() for fields in model.of("Daylighting:Controls").values()}
+    return {
+        load
+        for _, loads in instances(model)
+        for load in loads
+        if (load.kind.upper(), load.key.upper()) in driven or (load.kind == "Lights" and daylit & set(load.places))
+    }
+
+
+def wire_groups(model: Model, wiring: Wiring, settings: LoadManagement) -> list[str]:
+    """Find each group's loads, and return the warnings. A load that several patterns cover belongs to the first."""
+    free, own = list(instances(model)), self_controlled(model)
     every = [name for name, _ in free]
+    skipped: list[str] = []
     for key, patterns, share in (("shed", settings.shed, 0.0), ("dim", settings.dim, settings.dim_to)):
         for pattern in patterns:
-            if not any(matches(pattern, name) for name in every):
+            if any(matches(pattern, name) for name in every):
+                group = [load for name, loads in free if matches(pattern, name) for load in loads]
+                wiring.groups.append((share, [load for load in group if load not in own]))
+                skipped += [load.key for load in group if load in own]
+                free = [(name, loads) for name, loads in free if not matches(pattern, name)]
+            elif patterns != LoadManagement.model_fields[key].default:  # the defaults are the reference house's names
                 raise InputError(
                     f"load_management.{key}: the model has no lights or equipment named '{pattern}'. "
-                    f"{suggest(pattern, every)} Set both `shed` and `dim` to the model's own names or to patterns, "
-                    "or to []; `chp-cosim inspect` lists them."
+                    f"{suggest(pattern, every)} `chp-cosim inspect` lists them."
                 )
-            wiring.groups.append((share, [x for name, loads in free if matches(pattern, name) for x in loads]))
-            free = [(name, loads) for name, loads in free if not matches(pattern, name)]
-    if not wiring.groups:
-        raise InputError("load_management: both `shed` and `dim` are empty. Name a load in one of them.")
+    if not any(loads for _, loads in wiring.groups):
+        raise InputError(
+            'load_management has no load to act on. Name some in `shed` or `dim`, as in shed = ["*equip*"]; '
+            "`chp-cosim inspect` lists those that can be managed."
+        )
+    names = ", ".join(skipped[:3]) + (", ..." if skipped[3:] else "")
+    return (
+        [f"Not managed, as the model's own programs or daylight control them: {len(skipped)} loads ({names})."]
+        if skipped
+        else []
+    )

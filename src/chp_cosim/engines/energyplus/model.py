@@ -21,9 +21,9 @@ class Model:
         return self.objects.get(kind, {})
 
     def each(self, *kinds: str) -> Iterator[tuple[str, str, Fields]]:
-        """Type, name and fields of every object of these types, in the order of the user's file."""
+        """Type, name and fields of every object of these types, in the engine's order."""
         for kind in kinds:
-            for name, fields in sorted(self.of(kind).items(), key=lambda item: item[1].get("idf_order", 0)):
+            for name, fields in sorted(self.of(kind).items()):
                 yield kind, name, fields
 
     def name_of(self, kind: str, name: str) -> str | None:

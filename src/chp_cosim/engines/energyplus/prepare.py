@@ -1,31 +1,70 @@
 """From a scenario to the model that is simulated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
+from pathlib import Path
+from typing import Final
 
-from chp_cosim.engines.energyplus import loads, sensors, timing
-from chp_cosim.engines.energyplus.direct import Direct
-from chp_cosim.engines.energyplus.install import Install, bundled_engine
-from chp_cosim.engines.energyplus.load import load_model
+from chp_cosim.engines.energyplus import loads, logs, meters, sensors, side_files, timing
+from chp_cosim.engines.energyplus.adopted import Adopted, has_own_chp
+from chp_cosim.engines.energyplus.coupling import Coupling
+from chp_cosim.engines.energyplus.demand import Demand
+from chp_cosim.engines.energyplus.direct import Direct, is_direct
+from chp_cosim.engines.energyplus.install import mismatch
+from chp_cosim.engines.energyplus.load import Loaded, load_model
 from chp_cosim.engines.energyplus.model import Model
 from chp_cosim.engines.energyplus.plant import add_plant
 from chp_cosim.engines.energyplus.wiring import Wiring
 from chp_cosim.engines.plant import build_plant
 from chp_cosim.equipment.plant import Plant
-from chp_cosim.inputs.catalogue import model_file, weather_file
+from chp_cosim.errors import InputError, SimulationError
+from chp_cosim.inputs.catalogue import weather_file
 from chp_cosim.inputs.weather import Weather, read_weather
 from chp_cosim.scenario.scenario import Scenario
+
+MODEL: Final = "model.epJSON"
 
 
 @dataclass(frozen=True)
 class Building:
     """The user's model, set to the scenario's period and step."""
 
-    engine: Install
+    loaded: Loaded
     model: Model
     weather: Weather
     days: list[date]
     step_minutes: int
+    side_files: dict[str, Path]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def step_s(self) -> float:
+        return self.step_minutes * 60.0
+
+    @property
+    def steps(self) -> int:
+        return len(self.days) * 1440 // self.step_minutes
+
+    def write(self, folder: Path) -> dict[str, bytes]:
+        """Put everything that the engine reads into its folder, and return the model and its side files."""
+        files = side_files.gather(self.model, self.side_files)
+        files[MODEL] = self.model.dumps()
+        for name, content in (*files.items(), ("weather.epw", self.weather.clean_epw())):
+            (folder / name).write_bytes(content)
+        return files
+
+    def arguments(self, folder: Path) -> list[str | Path]:
+        return ["-w", folder / "weather.epw", "-d", folder, folder / MODEL]
+
+    def check_finished(self, exit_code: int, steps: int, folder: Path) -> None:
+        """A run that was stopped also exits with 0, so the steps are counted too."""
+        if exit_code or steps != self.steps:
+            reasons = logs.digest(logs.severe_errors(folder))
+            text = f"EnergyPlus stopped after {steps:,} of {self.steps:,} steps.\n{reasons}"
+            if (version := self.loaded.other_version) and not steps:
+                raise InputError(f"{text}\n{mismatch(self.loaded.source.path, version, self.loaded.engine)}")
+            raise SimulationError(text.strip())
 
 
 @dataclass(frozen=True)
@@ -34,30 +73,68 @@ class Assembly:
 
     plant: Plant
     wiring: Wiring
-    direct: Direct | None
+    coupling: Coupling
 
 
 def open_building(scenario: Scenario) -> Building:
     weather = read_weather(weather_file(scenario.building.weather))
-    engine = bundled_engine()
-    model = load_model(model_file(scenario.building.model), engine)
+    loaded = load_model(scenario.building)
+    model = loaded.model()
     step_minutes = timing.choose_step_minutes(scenario.period, model)
     days = scenario.period.days(timing.choose_year(scenario.period, model, weather))
     weather.check(days)
+    building = Building(loaded, model, weather, days, step_minutes, side_files.find(model, loaded.source.path))
+    if version := loaded.other_version:
+        risk = (
+            "" if loaded.source.is_json else " IDF fields go by position, so a field that moved may have been misread."
+        )
+        building.warnings.append(
+            f"The model is for EnergyPlus {version} and was run by {loaded.engine.version}.{risk} "
+            "To be sure, update the model, or name its own engine with --energyplus."
+        )
+    if len(model.of("RunPeriod")) > 1:
+        building.notes.append(f"The scenario's period replaces the model's {len(model.of('RunPeriod'))} run periods.")
     timing.set_timing(model, days, step_minutes)
     timing.silence(model)
-    return Building(engine, model, weather, days, step_minutes)
+    return building
+
+
+def couple(building: Building, scenario: Scenario) -> tuple[Wiring, Coupling]:
+    """Wire up the building's side: its heat, its electricity and fuels, and the loads to be managed."""
+    model, settings, wiring = building.model, scenario.building, Wiring()
+    coupling: Coupling
+    if has_own_chp(model):
+        burner_w = scenario.boiler.capacity_w if scenario.control.strategy == "boiler-only" else None
+        coupling = Adopted(model, wiring, settings, baseline_boiler_w=burner_w)
+    elif settings.chp_name or settings.tank_name:
+        raise InputError(
+            "building.chp_name and tank_name are for a model with its own Generator:MicroCHP. Remove them."
+        )
+    else:
+        coupling = Direct(model, wiring, settings.supply_c) if is_direct(model) else Demand(model, wiring, settings)
+    if not isinstance(coupling, Demand) and (settings.couple != ("*",) or settings.leave):
+        raise InputError(
+            f"building.couple and leave do not apply to this model ({coupling.name} coupling). Remove them."
+        )
+    building.notes.extend(coupling.notes)
+    sensors.wire_electricity(model, wiring)
+    if isinstance(settings.model, Path) or settings.edit_function:  # the bundled houses are all-electric
+        own_chp = coupling.own.chp if isinstance(coupling, Adopted) else None
+        building.notes.extend(meters.wire(model, wiring, own_chp=own_chp, ideal_cooling_cop=settings.ideal_cooling_cop))
+    if scenario.load_management.mode != "none":
+        building.warnings.extend(loads.wire_groups(model, wiring, scenario.load_management))
+    return wiring, coupling
 
 
 def assemble(building: Building, scenario: Scenario) -> Assembly:
     """Add a resolved scenario's plant to the building's model."""
-    model, wiring, plant = building.model, Wiring(), build_plant(scenario)
-    direct = Direct(model, wiring, scenario.building.supply_c)
-    add_plant(model, plant, zone=direct.plant_zone)
-    timing.converge_plant(model, building.step_minutes)
-    sensors.wire_plant(wiring, plant)
-    sensors.wire_electricity(model, wiring)
+    model, plant = building.model, build_plant(scenario)
+    wiring, coupling = couple(building, scenario)
+    if isinstance(coupling, Adopted):
+        plant = replace(plant, chp=plant.chp and coupling.own.unit(model, plant.chp), boiler_capacity_w=0.0)
+    else:
+        add_plant(model, plant, zone=coupling.plant_zone)
+        timing.converge_plant(model, building.step_minutes)
+        sensors.wire_plant(wiring, plant)
     loads.wire_total(model, wiring)
-    if scenario.load_management.mode == "shed":
-        loads.wire_groups(model, wiring, scenario.load_management)
-    return Assembly(plant, wiring, direct)
+    return Assembly(plant, wiring, coupling)

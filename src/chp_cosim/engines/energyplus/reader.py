@@ -17,28 +17,28 @@ class Reader:
         self.system_step_h = api.function("systemTimeStep", c_double)
         zero = handles.variable(schedule_value(ZERO))
         self.handles: list[int] = []
-        self.sums: list[tuple[int, bool, list[float], list[int]]] = []
+        self.sums: list[tuple[int, list[float], list[int]]] = []
         for place, terms in enumerate(channels):
-            plain = len(terms) == 1 and terms[0].factor == 1 and not terms[0].energy
-            self.handles.append(handles.variable(terms[0]) if plain else zero)
-            for energy in () if plain else (False, True):
-                if some := [term for term in terms if term.energy == energy]:
-                    self.sums.append((place, energy, [t.factor for t in some], [handles.variable(t) for t in some]))
+            found = [(term.factor, handle) for term in terms if (handle := handles.variable(term)) >= 0]
+            plain = len(found) == 1 and found[0][0] == 1
+            self.handles.append(found[0][1] if plain else zero)
+            if found and not plain:
+                self.sums.append((place, [factor for factor, _ in found], [handle for _, handle in found]))
         self.states = repeat(api.state)
         self.partial: list[float] = []
         self.done_s = 0.0
 
-    def now(self, dt_s: float) -> list[float]:
-        """The channels as they stand after a system step of this length."""
+    def now(self) -> list[float]:
+        """The channels as they stand."""
         row: list[float] = list(map(self.get, self.states, self.handles))
-        for place, energy, factors, handles in self.sums:
-            row[place] += sum(map(mul, factors, map(self.get, self.states, handles))) / (dt_s if energy else 1.0)
+        for place, factors, handles in self.sums:
+            row[place] = sum(map(mul, factors, map(self.get, self.states, handles)))
         return row
 
     def after_system_step(self) -> list[float] | None:
         """The row of the zone step, if this system step completes one."""
         dt_s = self.system_step_h(self.state) * 3600.0
-        row = self.now(dt_s)
+        row = self.now()
         if dt_s > self.step_s - 0.5:
             return row
         share, earlier = dt_s / self.step_s, self.partial or [0.0] * len(row)

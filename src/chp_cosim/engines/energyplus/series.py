@@ -20,7 +20,9 @@ def _kind(name: str) -> Any:
         return np.float64
     if name in ("chp_tripped", "boiler_on"):
         return np.int8
-    return np.float32 if name.endswith(("_c", "_s")) or " " in name else np.float64
+    return (
+        np.float32 if name.endswith(("_c", "_s")) or name.startswith(("schedule ", "target ", "flow ")) else np.float64
+    )
 
 
 def read_rows(path: Path, names: list[str], steps: int) -> Columns:
@@ -48,6 +50,8 @@ def account_heat(columns: Columns, plant: Plant, step_s: float) -> None:
     columns["heat_unmet_w"] = columns.get("heat_unmet_w", 0.0) + short_w
     for name in ("tank_loss_w", "tank_vented_w"):
         columns[name] = 0.0 - columns[name]
+    if "tank_stored_w" in columns:  # a model's own tank, which serves the building in the same step
+        return
     mean_c = sum((columns[name] for name in TANK_COLUMNS), np.zeros(len(served_w))) / tank.NODES
     held_w = (mean_c - tank.START_C) * plant.tank_j_per_k / step_s - served_w
     columns["tank_stored_w"] = np.diff(held_w, prepend=0.0)

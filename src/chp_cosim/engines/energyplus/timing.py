@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Final
 
-from chp_cosim.engines.energyplus.model import Fields, Model
+from chp_cosim.engines.energyplus.model import PREFIX, Fields, Model
 from chp_cosim.errors import InputError
 from chp_cosim.inputs.weather import Weather
 from chp_cosim.scenario.period import Period
 
+PERIOD: Final = f"{PREFIX} PERIOD"
 STEPS_MINUTES: Final = (1, 2, 3, 4, 5, 6, 10, 12, 15)
 _WEEKDAYS: Final = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _ENGINE_YEAR: Final = 2017  # what EnergyPlus takes for a run period without a year or a weekday
@@ -69,7 +70,7 @@ def set_timing(model: Model, days: Sequence[date], step_minutes: int) -> None:
     fields |= {"end_month": last.month, "end_day_of_month": last.day, "end_year": last.year}
     fields["day_of_week_for_start_day"] = _WEEKDAYS[first.weekday()]
     model.drop("RunPeriod")
-    model.add("RunPeriod", "Period", **fields)
+    model.add("RunPeriod", PERIOD, **fields)
     model.only("SimulationControl").update(
         run_simulation_for_sizing_periods="No", run_simulation_for_weather_file_run_periods="Yes"
     )

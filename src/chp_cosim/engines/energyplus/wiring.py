@@ -6,6 +6,8 @@ from typing import Final, NamedTuple
 from chp_cosim.engines.energyplus.model import PREFIX
 from chp_cosim.results.columns import TANK_COLUMNS
 
+ROWS: Final = "rows.bin"
+"""The file in which the child leaves one row of doubles a step."""
 ZERO: Final = f"{PREFIX} ZERO"
 """A constant schedule, read in place of equipment that is not there."""
 
@@ -16,8 +18,8 @@ class Term(NamedTuple):
     variable: str
     key: str
     factor: float = 1.0
-    energy: bool = False
-    """The variable is in J over the system step, and is to be read as a power."""
+    optional: bool = False
+    """Some objects of the type do not have this variable, and then it is zero."""
 
 
 class Actuator(NamedTuple):
@@ -34,6 +36,12 @@ def schedule_actuator(name: str) -> Actuator:
     return Actuator("Schedule:Constant", "Schedule Value", name)
 
 
+WEATHER: Final = {
+    "outdoor_c": Term("Site Outdoor Air Drybulb Temperature", "Environment"),
+    "direct_solar_w_m2": Term("Site Direct Solar Radiation Rate per Area", "Environment"),
+    "diffuse_solar_w_m2": Term("Site Diffuse Solar Radiation Rate per Area", "Environment"),
+    "wind_m_s": Term("Site Wind Speed", "Environment"),
+}
 AT_END: Final = (*TANK_COLUMNS, "engine_c", "chp_outlet_c", "return_c")
 """Channels whose value is that at the end of the step."""
 SUMMED: Final = ("chp_warm_up_s", "chp_normal_s", "chp_cool_down_s")
@@ -53,6 +61,8 @@ class Load(NamedTuple):
     key: str
     schedule: str
     multiplier: float
+    places: tuple[str, str]
+    """Its space and its zone, in upper case."""
 
 
 @dataclass
@@ -64,5 +74,6 @@ class Wiring:
     """For load shedding: the share that each group keeps, and its loads."""
     loads_now: Term = field(default_factory=lambda: schedule_value(ZERO))
     """The power of all lights and appliances, known before the plant is solved."""
+    has_pv: bool = False
     direct: bool = False
     """Whether the building's own water loop is fed at the tank's temperature, so that a shortfall cools it."""

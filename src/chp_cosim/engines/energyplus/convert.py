@@ -1,0 +1,89 @@
+"""Between IDF and epJSON. The engine does the converting, so there is no second parser to disagree with it."""
+
+import hashlib
+import json
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from typing import Final, Literal
+
+from chp_cosim.engines.energyplus import logs
+from chp_cosim.engines.energyplus.api import run_plain
+from chp_cosim.engines.energyplus.install import Install
+from chp_cosim.engines.energyplus.model import Model
+from chp_cosim.engines.energyplus.process import run_child, work_folder
+from chp_cosim.errors import SimulationError
+from chp_cosim.files import cache_folder, prune, write_file
+
+_CACHE_MB: Final = 300
+_TEMPLATES: Final = "HVACTemplate:* objects found"  # the engine says so after it has converted them
+_MANAGER: Final = "EnergyManagementSystem:ProgramCallingManager"
+
+
+class Unreadable(Exception):
+    """The engine refuses a model. The message lists its reasons."""
+
+
+def convert(text: str, source: Literal["idf", "epJSON"], engine: Install) -> str:
+    """The model in the other format, checked against the engine's schema."""
+    kept = cache_folder("models") / hashlib.sha256(f"{engine.version}\n{text}".encode()).hexdigest()
+    with suppress(OSError):
+        return kept.read_text("utf-8")
+    with work_folder() as folder:
+        given, made = folder / f"in.{source}", folder / ("in.epJSON" if source == "idf" else "in.idf")
+        given.write_text(text, "utf-8")
+        try:
+            run_child(run_plain, engine.library, ["--convert-only", "-d", folder, given], folder=folder)
+        except SimulationError as error:
+            raise Unreadable(str(error)) from None
+        errors = [
+            error for error in logs.severe_errors(folder) if error.startswith("Severe") and _TEMPLATES not in error
+        ]
+        if errors or not made.is_file():
+            raise Unreadable(logs.digest(errors or logs.severe_errors(folder)))
+        converted = made.read_text("utf-8", errors="replace")
+    with suppress(OSError):
+        write_file(kept, converted, overwrite=True)
+        prune(kept.parent, _CACHE_MB)
+    return converted
+
+
+def without_comments(idf: str) -> str:
+    return re.sub(r"!.*", "", idf)
+
+
+def from_idf(idf: str, engine: Install) -> Model:
+    """The model of an IDF, with what depended on the order of its objects kept in that order."""
+    model, bare = Model(json.loads(convert(idf, "idf", engine))), without_comments(idf)
+    for kind in ("RunPeriod", _MANAGER):
+        written = [name.strip() for name in re.findall(rf"(?:^|;)\s*{kind}\s*,([^,;]*)", bare, re.IGNORECASE)]
+        objects = model.of(kind)
+        # The engine takes epJSON objects in the order of their names. Only user-defined components refer to these.
+        for place, name in enumerate(written if written != sorted(written) else ()):
+            if (
+                name in objects
+                and "userdefined" not in str(objects[name].get("energyplus_model_calling_point")).lower()
+            ):
+                objects[f"{place:04d} {name}"] = objects.pop(name)
+    return model
+
+
+def has_templates(model: Model) -> bool:
+    return any(kind.startswith("HVACTemplate:") for kind in model.objects)
+
+
+def expand_templates(idf: str, engine: Install) -> str:
+    """Replace HVACTemplate objects with the equipment they stand for, by the engine's own ExpandObjects."""
+    program = engine.library.parent / ("ExpandObjects.exe" if sys.platform == "win32" else "ExpandObjects")
+    with work_folder() as folder:
+        # It reads by the line, and wants each object's type on a line of its own.
+        lines = re.sub(r"\s*([,;])\s*", r"\1\n", without_comments(idf))
+        (folder / "in.idf").write_text(lines, "utf-8")
+        try:
+            subprocess.run(
+                [program], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=600, check=False
+            )
+            return (folder / "expanded.idf").read_text("utf-8", errors="replace")
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise Unreadable(f"  Its HVACTemplate objects could not be expanded by {program}: {error}") from None
