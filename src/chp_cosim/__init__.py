@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from chp_cosim._version import __version__
 
 if TYPE_CHECKING:
+    from chp_cosim.batch.runner import run_batch
+    from chp_cosim.batch.study import Study
     from chp_cosim.control.interface import ChpMode, Command, Controller, Observation, Ratings
     from chp_cosim.errors import InputError, ResultWarning, SimulationError
     from chp_cosim.results.result import Result
@@ -27,7 +29,9 @@ __all__ = [
     "ResultWarning",
     "Scenario",
     "SimulationError",
+    "Study",
     "__version__",
+    "run_batch",
     "simulate",
 ]
 
@@ -36,6 +40,8 @@ _HOMES = {
     **dict.fromkeys(("InputError", "ResultWarning", "SimulationError"), "errors"),
     "Result": "results.result",
     "Scenario": "scenario.scenario",
+    "Study": "batch.study",
+    "run_batch": "batch.runner",
     "simulate": "simulation.simulate",
 }
 

@@ -6,7 +6,7 @@ from types import FrameType
 
 import typer
 
-from chp_cosim.cli import assess, run, starting
+from chp_cosim.cli import assess, batch, run, starting
 from chp_cosim.errors import InputError, SimulationError
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("run")(run.run)
+app.command("batch")(batch.batch)
 app.command("assess")(assess.assess)
 app.command("list")(starting.list_names)
 app.command("init")(starting.init)

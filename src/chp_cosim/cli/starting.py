@@ -17,6 +17,7 @@ def list_names() -> None:
     """Show the presets, strategies, models, weather, units, fuels and definitions that have a name."""
     from rich.table import Table
 
+    from chp_cosim.batch.study import PRESETS
     from chp_cosim.cli.display import console
     from chp_cosim.control.loading import defaults
     from chp_cosim.control.strategies import STRATEGIES
@@ -26,7 +27,10 @@ def list_names() -> None:
     from chp_cosim.scenario.judging import definition_names
 
     described = {
-        "Presets": {name: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for name, path in presets().items()},
+        "Presets": {
+            name: path.read_text("utf-8").partition("\n")[0].lstrip("# ")
+            for name, path in (presets() | PRESETS).items()
+        },
         "Strategies": {
             name: f"{(kind.__doc__ or '').splitlines()[0]}\n" + " ".join(f"{k}={v}" for k, v in defaults(name).items())
             for name, kind in STRATEGIES.items()

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import pandas as pd
 
     from chp_cosim.control.interface import Controller
@@ -41,6 +43,12 @@ class Outcome:
 
 class Engine(Protocol):
     """Each engine is a module with these functions."""
+
+    def check(self, scenario: Scenario) -> None:
+        """Refuse whatever can be refused without a simulation."""
+
+    def side_files(self, scenario: Scenario) -> dict[str, Path]:
+        """The files that the model reads, by its own names for them."""
 
     def resolve(self, scenario: Scenario, monitor: Monitor) -> Scenario:
         """Check every input, and fill in the step, the year and the sizes that the scenario leaves open."""

@@ -90,6 +90,9 @@ def compare(result: Result, baselines: Mapping[str, Result]) -> None:
     """Attach the baselines to a result, with the savings and whatever must be said about them."""
     result.baseline, result.baseline_shed = baselines["baseline"], baselines.get("baseline_shed")
     result.summary |= savings(result.summary, {role: other.summary for role, other in baselines.items()})
-    inherited = dict.fromkeys(text for other in baselines.values() for text in other.warnings)
-    own = result.warnings
-    result.provenance["warnings"] = own + [f"In the baseline: {text}" for text in inherited if text not in own]
+    result.provenance["warnings"] = all_warnings(result.warnings, [other.warnings for other in baselines.values()])
+
+
+def all_warnings(own: list[str], of_baselines: list[list[str]]) -> list[str]:
+    inherited = dict.fromkeys(text for texts in of_baselines for text in texts)
+    return own + [f"In the baseline: {text}" for text in inherited if text not in own]

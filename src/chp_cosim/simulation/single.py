@@ -1,12 +1,9 @@
 """One simulation by itself, with no baseline."""
 
-import hashlib
-import json
 import platform
 from datetime import UTC, datetime
-from importlib import import_module
 from pathlib import Path
-from typing import Any, Final, cast
+from typing import Any
 
 import pandas as pd
 
@@ -16,21 +13,15 @@ from chp_cosim.control import loading
 from chp_cosim.control.interface import Controller
 from chp_cosim.control.strategies import STRATEGIES
 from chp_cosim.engines.accounts import time_index
-from chp_cosim.engines.base import Engine, Monitor
+from chp_cosim.engines.base import Monitor
 from chp_cosim.engines.plant import build_plant
 from chp_cosim.equipment.fluids import heating_values
-from chp_cosim.files import package_sha256, sha256
+from chp_cosim.files import package_sha256
 from chp_cosim.inputs.catalogue import model_file, weather_file
 from chp_cosim.results.result import Result
 from chp_cosim.results.summary import balances_close, cautions, totals
-from chp_cosim.scenario.scenario import Scenario, input_files, to_tables
-
-JUDGING: Final = ("tariff", "assessment", "baseline")
-"""The tables that do not change what a run's own simulation does."""
-
-
-def engine_of(scenario: Scenario) -> Engine:
-    return cast(Engine, import_module(f"chp_cosim.engines.{scenario.engine}.engine"))
+from chp_cosim.scenario.scenario import Scenario, to_tables
+from chp_cosim.simulation.identity import Ledger, content_hash, engine_of
 
 
 def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
@@ -51,47 +42,53 @@ def step_s(scenario: Scenario) -> float:
     return scenario.period.step_minutes * 60
 
 
-def _hashes(scenario: Scenario, tables: list[str]) -> dict[str, str]:
-    files = [model_file(scenario.building.model), weather_file(scenario.building.weather)]
-    files += input_files([getattr(scenario, table) for table in tables])
-    return {str(file): sha256(file) for file in files}
-
-
 def fingerprint(scenario: Scenario) -> str:
     """A hash of everything that the series of a resolved scenario depends on: files by content, code, and engine."""
-    tables = {key: value for key, value in to_tables(scenario).items() if key not in JUDGING}
-    hashes = _hashes(scenario, list(tables))
-    text = json.dumps([tables, list(hashes.values()), engine_of(scenario).identity(scenario)], sort_keys=True)
-    for name in sorted(hashes, key=len, reverse=True):
-        text = text.replace(json.dumps(name)[1:-1], hashes[name])
-    return hashlib.sha256(f"{package_sha256()} {text}".encode()).hexdigest()
+    return Ledger().fingerprint(scenario)
 
 
-def run_alone(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Result:
+def input_hashes(scenario: Scenario, ledger: Ledger) -> dict[str, str]:
+    """The hash of every file that a run reads, by its path."""
+    files = (model_file(scenario.building.model), weather_file(scenario.building.weather))
+    named = (entry for source in ledger.sources(scenario).values() for entry in source.files.values())
+    return {str(file): content_hash(file) for file in files} | {str(file): sha for file, sha in named}
+
+
+def labels(scenario: Scenario) -> dict[str, Any]:
+    """The summary's entries that name things. Scenarios that differ only in these can share one simulation."""
+    strategy = scenario.control.strategy
+    return {
+        "strategy": Path(strategy).name if loading.source_file(strategy) else strategy,
+        "engine": scenario.engine,
+        "weather": Path(scenario.building.weather).name,
+        "chp_fuel": scenario.chp.fuel,
+        "boiler_fuel": scenario.boiler.fuel,
+    }
+
+
+def run_alone(
+    scenario: Scenario, controller: Controller | None, monitor: Monitor, ledger: Ledger | None = None
+) -> Result:
     """Simulate and judge a resolved scenario. Its savings are unknown until it is compared with a baseline."""
-    engine, plant = engine_of(scenario), build_plant(scenario)
+    engine, plant, ledger = engine_of(scenario), build_plant(scenario), ledger or Ledger()
     provenance: dict[str, Any] = {
         "package_version": __version__,
         "package_sha256": package_sha256(),
         "python_version": platform.python_version(),
         "engine": scenario.engine,
-        **engine.identity(scenario),
-        "input_sha256": _hashes(scenario, list(type(scenario).model_fields)),
+        **ledger.engine(scenario),
+        "input_sha256": input_hashes(scenario, ledger),
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
     }
     source = loading.source_file(scenario.control.strategy)
     files = {"controller.py": source.read_bytes()} if source else {}
     outcome = engine.run(scenario, controller, monitor)
     summary: dict[str, Any] = {
-        "strategy": Path(scenario.control.strategy).name if source else scenario.control.strategy,
-        "engine": scenario.engine,
-        "weather": Path(scenario.building.weather).name,
+        **labels(scenario),
         "step_minutes": scenario.period.step_minutes,
         "chp_rated_power_w": plant.chp.rated_power_w if plant.chp else 0.0,
         "tank_volume_m3": plant.tank_volume_m3,
         "boiler_capacity_w": plant.boiler_capacity_w,
-        "chp_fuel": scenario.chp.fuel,
-        "boiler_fuel": scenario.boiler.fuel,
         **totals(outcome.series, step_s(scenario)),
         **outcome.facts,
     }

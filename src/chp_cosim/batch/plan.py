@@ -1,0 +1,161 @@
+"""From a study to checked runs, and from those to the simulations that they share."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Final
+
+from chp_cosim.assessment.headline import check
+from chp_cosim.batch import tasks
+from chp_cosim.batch.classes import freeze
+from chp_cosim.batch.study import Study, Variant
+from chp_cosim.batch.table import as_text
+from chp_cosim.batch.tasks import Job
+from chp_cosim.engines.accounts import time_index
+from chp_cosim.errors import InputError
+from chp_cosim.scenario.scenario import Scenario, apply_overrides, to_tables
+from chp_cosim.simulation import baselines
+from chp_cosim.simulation.identity import JUDGING, Ledger, Source, Tables, digest, engine_of, versions
+
+_KEY: Final = 32
+"""Hexadecimal digits of a hash that name a file."""
+_DEVICES: Final = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
+
+
+@dataclass(slots=True)
+class Work:
+    """One scenario to resolve or to simulate. It is held as JSON, a tenth of the size of a `Scenario`."""
+
+    scenario: str
+    sources: dict[str, Source]
+    versions: dict[str, str]
+    engine_version: str
+    building: str
+    is_fast: bool
+    runs: list["Run"] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Run:
+    variant: Variant
+    folder: str
+    scenario: str
+    """As JSON; resolved, once it has been."""
+    judging: str
+    simulations: dict[str, str] = field(default_factory=dict)
+    """The key of its own simulation, under ``""``, and those of its baselines, by role."""
+    row: dict[str, Any] = field(default_factory=lambda: {"status": "pending"})
+
+    def load(self) -> Scenario:
+        return tasks.rebuild(json.loads(self.scenario))
+
+
+@contextmanager
+def naming(variant: Variant) -> Iterator[None]:
+    """Say which run a piece of bad input belongs to."""
+    try:
+        yield
+    except InputError as error:
+        values = ", ".join(f"{key} = {as_text(value):.80}" for key, value in variant.values.items())
+        raise InputError(f"{error}\nThis is in the run '{variant.name}' ({values or 'no changes'}).") from None
+
+
+def expand(study: Study, controllers: Path) -> Iterator[tuple[Variant, Scenario]]:
+    """Every run's scenario. A parameter that the study gives must suit the strategy of at least one run."""
+    fixed = {"control.strategy": freeze(study._controller, controllers)} if study._controller else {}
+    control = study._tables.get("control")
+    replaced = "control.strategy" in study._overrides or "control" in study._keys or not isinstance(control, dict)
+    unused = set() if replaced else set(control or ()) - {"strategy"}
+    for variant in study._variants():
+        with naming(variant):
+            scenario = study._scenario(variant, fixed)
+        unused -= {*scenario.control.parameters, *(key.removeprefix("control.") for key in variant.values)}
+        yield variant, scenario
+    if unused and study._source != "study":  # those of a Scenario object have been checked already
+        raise InputError(f"{study._source}: no run's strategy has the parameter '{min(unused)}'. Check [control].")
+
+
+class Plan:
+    """Making one checks every run, as far as that can be done without simulating."""
+
+    def __init__(
+        self, runs: Iterable[tuple[Variant, Scenario]], progress: Callable[[int], None], taken: Iterable[str] = ()
+    ) -> None:
+        self.ledger = Ledger()
+        self.runs: list[Run] = []
+        self.requests: dict[str, Work] = {}
+        self.simulations: dict[str, Work] = {}
+        self.judgings: dict[str, tuple[Tables, dict[str, Source]]] = {}
+        self._checked: set[str] = set()
+        self._folders = {name.lower() for name in taken}
+        for variant, scenario in runs:
+            with naming(variant):
+                self._add(variant, scenario)
+            progress(len(self.runs))
+
+    def _add(self, variant: Variant, scenario: Scenario) -> None:
+        tables = to_tables(scenario)
+        engine = {name: table for name, table in tables.items() if name not in JUDGING}
+        if self._first_time(engine | {"control": scenario.control.strategy}):
+            engine_of(scenario).check(scenario)
+        if self._first_time([tables[name] for name in JUDGING]):
+            check(scenario.assessment, scenario.tariff)
+        judging = self.ledger.judging(scenario)[:_KEY]
+        if judging not in self.judgings:
+            self.judgings[judging] = {name: tables[name] for name in JUDGING}, self.ledger.sources(scenario, JUDGING)
+        run = Run(variant, self._folder(variant.name), json.dumps(tables), judging)
+        self.runs.append(run)
+        self._file(self.requests, self.ledger.fingerprint(scenario, "baseline"), scenario, run)
+
+    def _first_time(self, value: object) -> bool:
+        size = len(self._checked)
+        self._checked.add(digest(value))
+        return len(self._checked) > size
+
+    def _folder(self, name: str) -> str:
+        """A name that every file system takes, and that no other run has in any letter case."""
+        stem = re.sub(r"[^\w.=+-]+", "_", name)[:60].strip(".") or "run"
+        stem = folder = f"_{stem}" if re.fullmatch(_DEVICES, stem) else stem
+        if folder.lower() in self._folders:
+            folder = f"{stem}~{len(self._folders)}"
+        self._folders.add(folder.lower())
+        return folder
+
+    def _file(self, works: dict[str, Work], key: str, scenario: Scenario, run: Run) -> str:
+        key = key[:_KEY]
+        if key not in works:
+            tables = {name: table for name, table in to_tables(scenario).items() if name not in JUDGING}
+            sources = self.ledger.sources(scenario, tables)
+            works[key] = Work(
+                scenario=json.dumps(tables),
+                sources=sources,
+                versions=versions(tables, sources.values()),
+                engine_version=self.ledger.engine(scenario)["engine_version"],
+                building=digest([tables["building"], tables["period"]]),
+                is_fast=str(scenario.engine) == "fast",
+            )
+        if not works[key].runs or works[key].runs[-1] is not run:
+            works[key].runs.append(run)
+        return key
+
+    def settle(self, run: Run, filled: Mapping[str, Any], *, baseline: bool) -> None:
+        """Take in what resolving filled in, and work out which simulations the run needs."""
+        tables = json.loads(run.scenario)
+        scenario = tasks.rebuild(apply_overrides(tables, filled))
+        run.scenario = json.dumps(to_tables(scenario))
+        if self._first_time([run.judging, scenario.period.model_dump()]):
+            assert scenario.period.year is not None
+            check(scenario.assessment, scenario.tariff, time_index(scenario.period.days(scenario.period.year), 3600))
+        others = baselines.baselines_of(scenario)
+        own = next((other for other in others.values() if baselines.is_same_run(scenario, other)), scenario)
+        for role, each in {"": own, **(others if baseline else {})}.items():
+            run.simulations[role] = self._file(self.simulations, self.ledger.fingerprint(each), each, run)
+
+    def job(self, work: Work, task: Any, judgings: Iterable[str] = (), **options: Any) -> Job:
+        chosen = {key: self.judgings[key] for key in judgings}
+        sources = work.sources | {text: source for _, named in chosen.values() for text, source in named.items()}
+        tables = {key: tables for key, (tables, _) in chosen.items()}
+        return Job(task, json.loads(work.scenario), sources, work.versions, work.engine_version, tables, **options)

@@ -1,0 +1,233 @@
+"""Runs a study."""
+
+import json
+import math
+import os
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any, Final
+
+import pandas as pd
+
+from chp_cosim._version import __version__
+from chp_cosim.batch.cluster import DaskPool
+from chp_cosim.batch.confirming import PREFIX, Ranking
+from chp_cosim.batch.execute import Execution, Progress
+from chp_cosim.batch.plan import Plan, Run, expand
+from chp_cosim.batch.pool import LocalPool, Pool, cores
+from chp_cosim.batch.store import Store, check_folder
+from chp_cosim.batch.study import Study
+from chp_cosim.batch.table import frame, write_table
+from chp_cosim.errors import InputError, ResultWarning, SimulationError
+from chp_cosim.scenario.scenario import split_key
+
+_SAVE_EVERY_S: Final = 10.0
+_MAX_JOBS: Final = 1024
+
+
+def run_batch(
+    study: Study | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    baseline: bool = True,
+    summaries_only: bool = False,
+    time_limit_s: float = 21600.0,
+    confirm: int = 0,
+    by: str = "primary_energy_kwh",
+    dry_run: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Run a study, and return one row a run: ``name``, ``status``, the varied keys and the summary.
+
+    Parameters
+    ----------
+    study
+        A `Study`, a study file or a preset.
+    out
+        The batch's folder. Whatever it holds already is not simulated again. Left out, nothing is kept.
+    jobs
+        How many simulations run at once. Left out, one for each core, or for each thread of the cluster.
+    scheduler
+        A ``distributed.Client``, or the address of a Dask scheduler. Left out, this computer does the work.
+    baseline
+        ``False`` skips the baselines, and leaves the savings unknown.
+    summaries_only
+        Keep no series, and no folder for each run.
+    time_limit_s
+        A simulation that takes longer is stopped, and its runs fail.
+    confirm, by
+        Run the best ``confirm`` runs of the fast engine again in EnergyPlus. ``by`` is a key of the summary, best when
+        lowest unless it is a saving; ``"max:KEY"`` and ``"min:KEY"`` say which.
+    dry_run
+        Check the study and list its runs, without simulating or writing anything.
+    progress
+        Called with the name of a stage, how many of its jobs are done (with fractions), and how many there are.
+
+    Raises `InputError` for bad input, before any run starts. A run that fails is a row with ``status == "failed"`` and
+    a ``reason``; a `ResultWarning` says how many there are, and how many have ``warnings``.
+    """
+    if not isinstance(study, Study | str | os.PathLike):
+        raise InputError(f"run_batch() takes a Study, a file or a preset first, not {study!r:.100}.")
+    study = study if isinstance(study, Study) else Study.load(study)
+    _check_options(jobs, scheduler, time_limit_s, confirm)
+    ranking, report = Ranking.parse(by), progress or (lambda stage, done, total: None)
+    if out is not None:
+        check_folder(Path(out))
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None or dry_run else out).absolute()
+        store = Store(folder)
+        if study._controller:  # its file goes into the folder
+            stack.enter_context(store.locked())
+        size = len(study)
+        plan = Plan(expand(study, folder / "store" / "controllers"), lambda done: report("Checking", done, size))
+        if confirm and not any(work.is_fast for work in plan.requests.values()):
+            raise InputError('--confirm runs the best of the fast engine again in EnergyPlus. Set engine = "fast".')
+        if dry_run:
+            return frame([{"name": run.variant.name} | _varied(run, study._keys) for run in plan.runs])
+        pool: Pool = (
+            LocalPool(jobs or cores(), time_limit_s) if scheduler is None else DaskPool(scheduler, jobs, time_limit_s)
+        )
+        stack.enter_context(closing(pool))
+        if not study._controller:
+            stack.enter_context(store.locked())
+        batch = _Batch(study, Execution(plan, store, pool, report, baseline, out is not None and not summaries_only))
+        table = batch.run(ranking, confirm)
+    for text in cautions(table):
+        warnings.warn(text, ResultWarning, stacklevel=2)
+    return table
+
+
+def _check_options(jobs: int | None, scheduler: Any, time_limit_s: float, confirm: int) -> None:
+    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1 and (scheduler or jobs <= _MAX_JOBS)):
+        raise InputError(f"--jobs must be a whole number from 1 to {_MAX_JOBS}, not {jobs}. Or leave it out.")
+    if not 0 < time_limit_s <= math.inf:
+        raise InputError(f"--time-limit must be a number of seconds above 0, not {time_limit_s}.")
+    if not isinstance(confirm, int) or confirm < 0:
+        raise InputError(f"--confirm must be a number of runs, not {confirm}.")
+    if not isinstance(scheduler, str | None) and not hasattr(scheduler, "nthreads"):
+        raise InputError(f"scheduler must be an address or a distributed.Client, not {scheduler!r:.100}.")
+
+
+class _Batch:
+    """Keeps the table on disk true at every stage: a run that is not done yet is ``pending`` in it."""
+
+    def __init__(self, study: Study, execution: Execution) -> None:
+        self.study, self.execution, self.store = study, execution, execution.store
+        self.twins: list[tuple[Run, Run]] = []
+        self.ranking: Ranking | None = None
+        self.unchecked: Ranking | None = None
+        self.next_save = 0.0
+
+    def run(self, ranking: Ranking, confirm: int) -> pd.DataFrame:
+        execution, runs = self.execution, self.execution.plan.runs
+        with self._explaining():
+            execution.prepare()
+            with self._saving():
+                execution.gather()
+                self.store.withdraw({run.folder for run in runs if "folder" in run.row} | self._twin_names(confirm))
+                self._save()
+                self.unchecked = ranking if confirm else None
+                execution.simulate("Simulating", self._after_each)
+                if confirm:
+                    self._confirm(ranking, confirm)
+            return self._save()
+
+    def _twin_names(self, confirm: int) -> set[str]:
+        return {f"{run.folder}-energyplus" for run in self.execution.plan.runs} if confirm else set()
+
+    def _confirm(self, ranking: Ranking, count: int) -> None:
+        first, runs = self.execution, self.execution.plan.runs
+        best = ranking.best(runs, count)
+        twins = (
+            (run.variant._replace(name=f"{run.folder}-energyplus"), run.load().with_values({"engine": "energyplus"}))
+            for run in best
+        )
+        plan = Plan(twins, lambda done: None, taken=(run.folder for run in runs))
+        second = Execution(
+            plan, self.store, first.pool, first.progress, first.baseline, first.keep_series, first.counts
+        )
+        self.ranking, self.twins = ranking, list(zip(best, plan.runs, strict=True))
+        second.prepare()
+        second.gather()
+        self.store.withdraw({run.folder for run in (*runs, *plan.runs) if "folder" in run.row})
+        second.simulate("Confirming", self._after_each)
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise SimulationError(
+                f"The batch stopped, as a file could not be written or read: {error}. Finished runs are kept in "
+                f"{self.store.folder}. Make room and run the batch again, with --summaries-only to use less."
+            ) from None
+
+    @contextmanager
+    def _saving(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            with suppress(OSError):
+                self._save()
+            raise
+
+    def _after_each(self, runs: list[Run]) -> None:
+        if self.unchecked and runs[0].row["status"] == "ok":  # only a summary tells which figures there are
+            self.unchecked.check(runs[0].row)
+            self.unchecked = None
+        if time.monotonic() > self.next_save:
+            self._save()
+
+    def _save(self) -> pd.DataFrame:
+        started, keys = time.monotonic(), self.study._keys
+        extra = {
+            id(run): self.ranking.columns(rank, twin.row)
+            for rank, (run, twin) in enumerate(self.twins, 1)
+            if self.ranking
+        }
+        rows = []
+        for run in self.execution.plan.runs:
+            first = {"name": run.variant.name, "status": run.row["status"]} | _varied(run, keys)
+            rows.append(first | {"reason": None, "warnings": None, "folder": None} | run.row | extra.get(id(run), {}))
+        table = frame(rows)
+        counts = {name: self.execution.counts[name] for name in ("simulated", "reused")}
+        has_case = "case" in table
+        index = {"package_version": __version__, "study": Path(self.study._source).name}
+        facts = counts | {"varied": ["case"] * has_case + keys, "by": self.ranking and self.ranking.indicator}
+        table.attrs.update(facts.items())
+        self.store.write_index(index | facts)
+        write_table(self.store.folder, table)
+        self.next_save = time.monotonic() + max(_SAVE_EVERY_S, 30 * (time.monotonic() - started))
+        return table
+
+
+def _varied(run: Run, keys: list[str]) -> dict[str, Any]:
+    """The run's value of each key that the study varies. A case that leaves one alone has the scenario's."""
+    case, values = run.variant.case, dict.fromkeys(keys) | run.variant.values
+    if None in values.values():
+        tables = json.loads(run.scenario)
+        for key in (key for key in keys if values[key] is None):
+            value = tables
+            for part in split_key(key):
+                value = value.get(part) if isinstance(value, dict) else None
+            values[key] = value
+    return ({} if case in (None, run.variant.name) else {"case": case}) | values
+
+
+def cautions(table: pd.DataFrame) -> list[str]:
+    """What must be known before the table's figures are used."""
+    found = []
+    for prefix, what in (("", "runs"), (PREFIX, "runs in EnergyPlus")):
+        for column, verb in (("reason", "failed"), ("warnings", "have warnings")):
+            if prefix + column in table and len(rows := table[table[prefix + column].notna()]):
+                found.append(
+                    f"{len(rows):,} of {table[f'{prefix}status'].count():,} {what} {verb} (see the column "
+                    f"'{prefix}{column}'). The first is {rows['name'].iloc[0]}: {rows[prefix + column].iloc[0]}"
+                )
+    return found

@@ -1,0 +1,129 @@
+"""The work that a batch hands out. These functions run in a worker's process."""
+
+import site
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from chp_cosim.engines.base import Monitor
+from chp_cosim.errors import SimulationError
+from chp_cosim.results.result import Result, pack, peek
+from chp_cosim.scenario.scenario import Scenario, to_tables
+from chp_cosim.scenario.section import validate
+from chp_cosim.simulation import single
+from chp_cosim.simulation.identity import JUDGING, Ledger, Source, Tables, content_hash, digest, versions
+
+
+@dataclass(frozen=True)
+class Job:
+    """A task, and everything that it needs."""
+
+    task: Callable[["Job", Monitor], Any]
+    scenario: Tables
+    sources: dict[str, Source]
+    versions: dict[str, str]
+    engine_version: str
+    judgings: dict[str, Tables] = field(default_factory=dict)
+    keep_series: bool = False
+    earlier: Result | None = None
+    """The simulation, if it has been done and only needs judging."""
+
+    @property
+    def code(self) -> frozenset[tuple[Path, str]]:
+        """The user's Python files, each with a hash of itself and the modules that it imports."""
+        named = ((source.files[source.name][0], source.digest) for source in self.sources.values())
+        return frozenset((path, sha) for path, sha in named if path.suffix.lower() == ".py")
+
+
+class Simulated(NamedTuple):
+    records: dict[str, dict[str, Any]]
+    """The summary and the warnings under each judging."""
+    result: Result | None
+
+
+_ledgers: dict[str, Ledger] = {}
+
+
+def rebuild(tables: Tables) -> Scenario:
+    return validate(Scenario, tables, source="scenario", folder=Path.cwd())
+
+
+def perform(job: Job, monitor: Monitor) -> Any:
+    """Do a job, and make sure that what it read is what its result will be filed under."""
+    ours = versions(job.scenario, job.sources.values())
+    if different := [name for name, version in job.versions.items() if ours.get(name) != version]:
+        raise SimulationError(
+            f"The worker has another version of {' and '.join(different)} than the batch was started with. Install "
+            "the same on both sides, and run the batch again."
+        )
+    _check_files(job)
+    _prefer_own_modules(job)
+    value = job.task(job, monitor)
+    _check_files(job)
+    return value
+
+
+def _prefer_own_modules(job: Job) -> None:
+    """The path may hold the folders of other controllers. A module there must not be taken for the one that counts."""
+    installed = {str(Path(__file__).parents[2]), *site.getsitepackages()}
+    for source in job.sources.values():
+        (file, _), *_ = source.files.values()
+        if file.suffix.lower() == ".py":
+            stems = {Path(name).parts[0].removesuffix(".py") for name in list(source.files)[1:]}
+            sys.path[:] = [
+                entry
+                for entry in sys.path
+                if entry in installed or not any(PathFinder.find_spec(stem, [entry]) for stem in stems)
+            ]
+            sys.path += [str(file.parent)] * (str(file.parent) not in sys.path)
+
+
+def _check_files(job: Job) -> None:
+    for source in job.sources.values():
+        for path, sha in source.files.values():
+            if not path.is_file() or content_hash(path) != sha:
+                raise SimulationError(f"{path} changed while the batch was running. Run the batch again.")
+
+
+def resolve(job: Job, monitor: Monitor) -> dict[str, Any]:
+    """The keys that resolving the scenario fills in."""
+    resolved = to_tables(single.resolve(rebuild(job.scenario), monitor))
+    return dict(_changes({name: table for name, table in resolved.items() if name not in JUDGING}, job.scenario))
+
+
+def _changes(new: Tables, old: Tables) -> Iterator[tuple[str, Any]]:
+    for key in new | old:
+        if isinstance(new.get(key), dict) and isinstance(old.get(key), dict):
+            yield from ((f'"{key}".{inner}', value) for inner, value in _changes(new[key], old[key]))
+        elif new.get(key) != old.get(key):
+            yield f'"{key}"', new.get(key)
+
+
+def simulate(job: Job, monitor: Monitor) -> Simulated:
+    result, judgings = job.earlier, list(job.judgings.items())
+    records = {}
+    if result is None:
+        key, first = judgings.pop(0)
+        scenario, ledger = rebuild(job.scenario | first), _ledger(job)
+        if (version := ledger.engine(scenario)["engine_version"]) != job.engine_version:
+            raise SimulationError(f"The worker's engine is {version}, and ours {job.engine_version}. Install the same.")
+        result = single.run_alone(scenario, None, monitor, ledger)
+        records[key] = {"summary": result.summary, "warnings": result.warnings}
+    series = peek(result)
+    for key, tables in judgings:
+        summary = result.summary | single.judge(series, rebuild(job.scenario | tables))
+        records[key] = {"summary": summary, "warnings": result.warnings}
+    if job.earlier is not None or not job.keep_series:
+        return Simulated(records, None)
+    return Simulated(records, Result(result.summary, pack(series), result.settings, result.provenance, result.files))
+
+
+def _ledger(job: Job) -> Ledger:
+    """One ledger for as long as the files stay the same, so that a warm worker does not read them for each run."""
+    key = digest([job.versions, {text: source.digest for text, source in job.sources.items()}])
+    if key not in _ledgers and len(_ledgers) >= 16:
+        _ledgers.clear()
+    return _ledgers.setdefault(key, Ledger())

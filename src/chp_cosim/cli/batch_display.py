@@ -1,0 +1,101 @@
+"""What a batch shows in the terminal."""
+
+import re
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any, Final
+
+from rich.progress import BarColumn, Progress, TextColumn
+
+from chp_cosim.cli.display import console, note
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS: Final = 40
+_LOG_EVERY_S: Final = 30.0
+_FIGURES: Final = {
+    "primary_energy_kwh": "primary kWh",
+    "primary_energy_saving": "saving",
+    "co2_saving": "CO2 saving",
+    "operating_cost": "cost",
+    "chp_starts": "starts",
+    "heat_unmet_kwh": "unmet kWh",
+    "electricity_shed_kwh": "shed kWh",
+}
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float, int], None]]:
+    """One bar in a terminal. In a log, a line at each tenth of the simulations and twice a minute."""
+    errors = console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), TextColumn("{task.fields[state]}")
+    with Progress(
+        *columns, console=errors, transient=True, refresh_per_second=2, disable=not errors.is_terminal
+    ) as bar:
+        task = bar.add_task("Starting", state="")
+        current, started, logged, tenths = "", 0.0, time.monotonic(), 0
+
+        def report(stage: str, done: float, total: int) -> None:
+            nonlocal current, started, logged, tenths
+            now = time.monotonic()
+            if stage != current:
+                current, started, tenths = stage, now, 0
+            left = timedelta(seconds=round((now - started) * (total - done) / done)) if done > 0.02 else "unknown"
+            state = f"{done / total:.0%} of {total:,}, time left {left}"
+            bar.update(task, description=stage, completed=done, total=total, state=state)
+            due = stage in ("Simulating", "Confirming") and int(10 * done / total) > tenths
+            if not errors.is_terminal and (due or now > logged + _LOG_EVERY_S):
+                logged, tenths = now, int(10 * done / total)
+                note(f"{stage}: {state}")
+
+        yield report
+
+
+def printable(text: str) -> str:
+    """Users' text without the codes that would steer a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def _cell(key: str, value: Any, *, figure: bool) -> str:
+    if value is None or str(value) in ("nan", "<NA>"):
+        return "-"
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        return printable(str(value)).replace("\n", " ")
+    if figure and "saving" in key:
+        return f"{value * 100:.1f} %"
+    return f"{value:,.0f}" if figure and abs(value) >= 100 else f"{round(value, 3):.3g}" if figure else f"{value:.8g}"
+
+
+def _print(table: "pd.DataFrame", plain: list[str], figures: Mapping[str, str]) -> None:
+    """Aligned columns, never cut to the terminal's width."""
+    columns = []
+    for key, title in ({key: printable(key) for key in plain} | dict(figures)).items():
+        cells = [title, *(_cell(key, value, figure=key in figures) for value in table[key].tolist())]
+        width = max(map(len, cells))
+        columns.append([cell.rjust(width) if table[key].dtype.kind in "fi" else cell.ljust(width) for cell in cells])
+    print("\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True)))
+
+
+def show_runs(table: "pd.DataFrame") -> None:
+    _print(table, list(table.columns), {})
+
+
+def show_results(table: "pd.DataFrame") -> None:
+    varied = table.attrs["varied"]
+    plain = ["name", *(varied if len(varied) <= 3 else []), "status"]
+    figures = {key: title for key, title in _FIGURES.items() if key in table and table[key].abs().max() > 1e-3}
+    _print(table.head(_MOST_ROWS), plain, figures)
+    if len(table) > _MOST_ROWS:
+        print(f"and {len(table) - _MOST_ROWS:,} more")
+    if (by := table.attrs["by"]) and "rank" in table:
+        print(f"\nThe best by {by}, in both engines:")
+        both = {by: "fast", f"energyplus_{by}": "EnergyPlus"}
+        unmet = {"heat_unmet_kwh": "unmet kWh, fast", "energyplus_heat_unmet_kwh": "unmet kWh, EnergyPlus"}
+        _print(
+            table.dropna(subset="rank").sort_values("rank"),
+            ["rank", *plain[:-1]],
+            unmet | both if by in unmet else both | unmet,
+        )
