@@ -4,11 +4,14 @@ import json
 import warnings
 from itertools import count
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from chp_cosim.errors import ResultWarning
+
+if TYPE_CHECKING:
+    from chp_cosim.results.result import Result
 
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in tank.volume_m3=1.0.")
@@ -37,6 +40,7 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder under results/.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in --out.")] = False,
     no_baseline: Annotated[bool, typer.Option("--no-baseline", help="Skip the baseline, and the savings.")] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON, and nothing else.")] = False,
 ) -> None:
     """Simulate a scenario beside its boiler-only baseline, and write the result folder."""
@@ -59,13 +63,38 @@ def run(
         with display.progress_bars() as progress, warnings.catch_warnings():
             warnings.simplefilter("ignore", ResultWarning)  # shown below, after the figures
             result = simulate(loaded, baseline=not no_baseline, progress=progress)
-    folder = result.save(out or _free_folder(name), overwrite=overwrite)
+    folder = out or _free_folder(name)
+    if no_report:
+        result.save(folder, overwrite=overwrite)
+    report = None if no_report else _save_with_report(result, folder, overwrite=overwrite)
     if as_json:
         print(json.dumps(result.summary, indent=2))
     else:
         display.show_result(result)
     display.show_warnings(result.warnings)
-    display.note(f"Result written to {folder}")
+    display.note(f"Result written to {folder}" + (f"\nOpen {report} in a browser" if report else ""))
+
+
+def _save_with_report(result: "Result", folder: Path, *, overwrite: bool) -> Path | None:
+    """Write the folder in one rename. A report that fails or is interrupted is left out, and the result is kept."""
+    from chp_cosim.cli import display
+    from chp_cosim.files import new_folder
+    from chp_cosim.results.result import check_target, write_result
+
+    check_target(folder, overwrite=overwrite)
+    with new_folder(folder, overwrite=overwrite) as partial:
+        write_result(result, partial)
+        try:
+            from chp_cosim.report.document import FILE_NAME, write_report
+
+            write_report({folder.resolve().name: result}, partial / FILE_NAME)
+        except (Exception, KeyboardInterrupt) as error:
+            reason = f"{type(error).__name__}: {error}".removesuffix(": ")
+            display.show_warnings(
+                [f"There is no report ({reason}). The result is whole: try `chp-cosim report` on it."]
+            )
+            return None
+    return folder / FILE_NAME
 
 
 def _free_folder(name: str) -> Path:

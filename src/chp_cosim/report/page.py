@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from numbers import Real
+from pathlib import Path
 from typing import Any, Final
 
 import pandas as pd
@@ -161,6 +162,14 @@ def render(title: str, subtitle: str, sections: Sequence[Section], *, wide: bool
     scripts = (files("plotly") / "package_data" / "plotly.min.js", assets / "page.js")
     tail = (part for script in scripts for part in (b"\n<script>", script.read_bytes(), b"</script>"))
     return b"".join([page.encode(errors="replace"), *tail, b"\n</body>\n</html>\n"])
+
+
+def is_page(path: Path) -> bool:
+    """Whether `render` made this file."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b'<meta name="generator" content="chp-cosim ' in file.read(1000)
 
 
 def _saved(sections: Sequence[Section]) -> Iterator[Chart | Table]:

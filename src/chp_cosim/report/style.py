@@ -25,8 +25,9 @@ INK: Final = "#1A1A1A"
 SLATE: Final = "#5F6B76"
 GREY: Final = "#A6ADB4"
 PALE: Final = "#D5D9DD"
-PALETTE: Final = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK, YELLOW)
+PALETTE: Final = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK)
 
+MARGIN: Final = {"l": 64, "r": 20, "t": 24, "b": 48}
 _FONT: Final = {"family": "Helvetica, Arial, 'Liberation Sans', sans-serif", "size": 13, "color": INK}
 
 
@@ -73,7 +74,7 @@ def figure(traces: Sequence[dict[str, Any]], *, height: int = 380, **layout: Any
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
             "height": height,
-            "margin": {"l": 64, "r": 20, "t": 24, "b": 48},
+            "margin": MARGIN,
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
             "hoverlabel": {"namelength": -1},
         }

@@ -1,0 +1,77 @@
+"""The foot of the page: whether energy was conserved, and what the runs were made from."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Final
+
+import pandas as pd
+
+from chp_cosim.report.page import Block, Table, Text
+from chp_cosim.report.runs import BASELINES, Run
+from chp_cosim.report.tables import by_run
+from chp_cosim.results.summary import ELECTRICITY_TOLERANCE, HEAT_TOLERANCE
+
+_SHOWN_ELSEWHERE: Final = ("warnings", "notes", "files")
+
+
+def checks(runs: Sequence[Run]) -> Iterator[Block]:
+    rows = [
+        (run.name, BASELINES.get(role, "This run"), kind, miss, limit, "closes" if abs(miss) <= limit else "FAILS")
+        for run in runs
+        for role, summary in run.summaries.items()
+        for kind, limit in (("heat", HEAT_TOLERANCE), ("electricity", ELECTRICITY_TOLERANCE))
+        for miss in [summary[f"{kind}_balance_residual"]]
+    ]
+    if rows:
+        data = pd.DataFrame(rows, columns=["run", "simulation", "balance", "residual", "limit", "outcome"])
+        forms = {"residual": ".3%", "limit": ".2%"}
+        columns = [(name.capitalize(), name, forms.get(name, "")) for name in data.columns[1:]]
+        caption = "The residual is the share by which the two sides differ: positive where energy has vanished."
+        yield Table.of("Energy balances", data, by_run(runs, columns), caption=caption)
+    if meters := [run.name for run in runs if not run.summaries]:
+        yield Text(
+            f"{', '.join(meters)}: meter data has no balance check. What its columns leave unexplained is in the "
+            "diagram of energy flows and in the notes."
+        )
+
+
+def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", _without_folder(str(value))
+
+
+def _without_folder(text: str) -> str:
+    """A report is passed on, and the folders of its author's machine are no part of it."""
+    return re.sub(r"^(/|[A-Za-z]:\\|\\\\)(.*[/\\])?", "", text)
+
+
+def _keyed(title: str, runs: Sequence[Run], tables: Sequence[Mapping[str, str]], *, folded: bool) -> Iterator[Table]:
+    keys = list(dict.fromkeys(key for table in tables for key in table))
+    if keys:
+        rows = [[key, *(table.get(key, "") for table in tables)] for key in keys]
+        header = ["Key", *(run.name for run in runs)]
+        yield Table(title, header, rows, pd.DataFrame(rows, columns=header), folded=folded)
+
+
+def differences(runs: Sequence[Run]) -> Iterator[Table]:
+    simulated = [run for run in runs if run.settings]
+    tables = [dict(_flat(run.settings)) for run in simulated]
+    varied = [{k: v for k, v in table.items() if any(other.get(k) != v for other in tables)} for table in tables]
+    yield from _keyed("Settings that differ", simulated, varied, folded=False)
+
+
+def provenance(runs: Sequence[Run]) -> Iterator[Table]:
+    rows = []
+    for run in runs:
+        facts = {key: value for key, value in run.provenance.items() if key not in _SHOWN_ELSEWHERE}
+        hashes = facts.pop("input_sha256", {})
+        files = [(f"sha256 of {_without_folder(path)}", digest) for path, digest in hashes.items()]
+        rows += [(run.name, key, value) for key, value in (*_flat(facts), *files)]
+    if rows:
+        data = pd.DataFrame(rows, columns=["run", "key", "value"])
+        columns = by_run(runs, [("Key", "key", ""), ("Value", "value", "")])
+        yield Table.of("Provenance", data, columns, folded=len(runs) > 1)
+    yield from _keyed("Scenario", runs, [dict(_flat(run.settings)) for run in runs], folded=True)

@@ -1,0 +1,121 @@
+"""What a report is about: results or meters, each with its name and its assessment."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Final, TypedDict
+
+import pandas as pd
+
+from chp_cosim.assessment import Assessment, assess
+from chp_cosim.assessment.judge import FilePath, Source
+from chp_cosim.assessment.meters import from_frame, read_meters
+from chp_cosim.errors import InputError, suggest
+from chp_cosim.files import sha256
+from chp_cosim.results.columns import POWERS
+from chp_cosim.results.result import Result, peek
+from chp_cosim.scenario.judging import CsvFormat, DateOrder, DecimalMark, Stamps
+
+MAX_RUNS: Final = 12
+Sources = Source | Sequence[Source] | Mapping[str, Source]
+BASELINES: Final = {"baseline": "Baseline", "baseline_shed": "Baseline, same shedding"}
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `chp_cosim.assessment.assess`."""
+
+    baseline: Source | None
+    definitions: Iterable[FilePath] | FilePath | None
+    settings: Mapping[str, Any] | None
+    tariff: Mapping[str, Any] | FilePath | None
+    floor_area_m2: float | None
+    chp_fuel: str | None
+    boiler_fuel: str | None
+    date_order: DateOrder | None
+    time_zone: str | None
+    stamps: Stamps | None
+    decimal: DecimalMark | None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    name: str
+    judged: Assessment
+    series: pd.DataFrame
+    summaries: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """Those of a simulation: the ``case`` and its own baselines. Meters have none, and no settings."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def step(self) -> pd.Timedelta:
+        return pd.Timedelta(minutes=self.judged.summary["step_minutes"]).round("ms")
+
+    @property
+    def span(self) -> tuple[pd.Timestamp, pd.Timestamp]:
+        return pd.Timestamp(self.judged.summary["start"]), pd.Timestamp(self.judged.summary["end"])
+
+    def without_series(self) -> "Run":
+        """What is kept of a run once its charts are drawn, so that only one series is in memory at a time."""
+        return replace(self, series=pd.DataFrame())
+
+
+def named(sources: Sources) -> dict[str, Source]:
+    """Each source by a name of its own: the one given, or that of its file, its folder or its strategy."""
+    if isinstance(sources, Mapping):
+        found = {str(name): source for name, source in sources.items()}
+    else:
+        listed = [sources] if isinstance(sources, Result | pd.DataFrame | str | os.PathLike) else list(sources)
+        names = [_name(source) for source in listed]
+        found = {
+            f"{name} ({number})" if names.count(name) > 1 else name: source
+            for number, (name, source) in enumerate(zip(names, listed, strict=True), 1)
+        }
+    if not 1 <= len(found) <= MAX_RUNS:
+        raise InputError(f"A report holds 1 to {MAX_RUNS} runs, and was given {len(found)}. Choose which to compare.")
+    return found
+
+
+def _name(source: Source) -> str:
+    if isinstance(source, Result):
+        return str(source.summary["strategy"])
+    if isinstance(source, pd.DataFrame):
+        return "meters"
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A report is made of results, their folders, meter files or frames, not {source!r:.80}.")
+    path = Path(source).expanduser().resolve()
+    return path.name if path.is_dir() else path.stem
+
+
+def _lean(result: Result | None) -> Result | None:
+    """A baseline with only what is assessed. Unpacked whole, each would be as large as the run."""
+    if result is None:
+        return None
+    series = peek(result)
+    columns = {str(name): column.to_numpy() for name, column in series.items() if not str(name).endswith("_c")}
+    lean = {name: values for name, values in columns.items() if name not in POWERS or values.any()}
+    return Result(result.summary, pd.DataFrame(lean, series.index, copy=False), result.settings, result.provenance)
+
+
+def open_run(name: str, source: Source, options: Options) -> Run:
+    if unknown := sorted(options.keys() - Options.__optional_keys__):
+        raise InputError(f"There is no option '{unknown[0]}'. {suggest(unknown[0], sorted(Options.__optional_keys__))}")
+    if isinstance(source, str | os.PathLike) and (folder := Path(source).expanduser()).is_dir():
+        source = Result.load(folder)
+    if not isinstance(source, Result):
+        judged = assess(source, **options)
+        if isinstance(source, pd.DataFrame):
+            return Run(name, judged, from_frame(source, name).series)
+        form = CsvFormat.model_validate({key: options.get(key) for key in CsvFormat.model_fields})
+        path = Path(source).expanduser()
+        return Run(name, judged, read_meters(path, form, local=False).series, provenance=_file(path))
+    own = {} if options.get("baseline") is not None else {role: getattr(source, role) for role in BASELINES}
+    baselines: dict[str, Any] = {role: _lean(other) for role, other in own.items() if other is not None}
+    case = Result(source.summary, peek(source), source.settings, source.provenance, **baselines)
+    summaries = {role: result.summary for role, result in {"case": case, **baselines}.items()}
+    return Run(name, assess(case, **options), case.series, summaries, case.settings, case.provenance)
+
+
+def _file(path: Path) -> dict[str, Any]:
+    return {"input_sha256": {path.name: sha256(path)}}

@@ -1,0 +1,155 @@
+"""The assessments' tables as the page shows them. The CSV of each has all of its columns."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Final
+
+import pandas as pd
+
+from chp_cosim.assessment.tables import records
+from chp_cosim.report.flows import links
+from chp_cosim.report.page import Table, cell
+from chp_cosim.report.runs import Run
+from chp_cosim.report.verdicts import METRICS
+
+Columns = Sequence[tuple[str, str, str]]
+
+_SHOWN: Final[dict[str, tuple[str, Columns]]] = {
+    "break_even": (
+        "Grid CO₂ factor of break-even",
+        (
+            ("Definition", "definition", ""),
+            ("Against", "against", ""),
+            ("Grid factor [g/kWh]", "grid_co2_g_per_kwh", ",.0f"),
+            ("Path", "path", ""),
+            ("Year on the path", "path_year", ".0f"),
+            ("Remark", "remark", ""),
+        ),
+    ),
+    "grid": (
+        "Load match and grid interaction",
+        (
+            ("Resolution", "resolution", ""),
+            ("Load cover", "load_cover", ".1%"),
+            ("Supply cover", "supply_cover", ".1%"),
+            ("Load match index", "load_match_index", ".1%"),
+            ("Loss of load", "loss_of_load_probability", ".1%"),
+            ("Peak import [W]", "peak_import_w", ",.0f"),
+            ("Peak export [W]", "peak_export_w", ",.0f"),
+            ("Generation multiple", "generation_multiple", ".2f"),
+            ("Grid interaction index", "grid_interaction_index", ".2f"),
+        ),
+    ),
+    **{
+        name: (
+            name.capitalize(),
+            (
+                (key.capitalize(), key, ""),
+                ("Days", "days", ".4g"),
+                ("Fuel [kWh HHV]", "fuel_hhv_kwh", ",.0f"),
+                ("Import [kWh]", "grid_import_kwh", ",.0f"),
+                ("Export [kWh]", "grid_export_kwh", ",.0f"),
+                ("Primary energy [kWh]", "primary_energy_kwh", ",.0f"),
+                ("CO₂ [kg]", "co2_kg", ",.0f"),
+                ("Electricity covered", "demand_covered", ".1%"),
+                ("CHP run time [h]", "chp_run_hours", ",.0f"),
+                ("Shed [kWh]", "electricity_shed_kwh", ",.0f"),
+                ("Heat unmet [kWh]", "heat_unmet_kwh", ",.0f"),
+            ),
+        )
+        for name, key in (("months", "month"), ("seasons", "season"))
+    },
+    "cogeneration": (
+        "EU cogeneration saving",
+        (
+            ("Method", "method", ""),
+            ("Electric efficiency, LHV", "electric_efficiency_lhv", ".1%"),
+            ("Useful heat efficiency, LHV", "useful_heat_efficiency_lhv", ".1%"),
+            ("Electric reference", "reference_electric_efficiency_lhv", ".1%"),
+            ("Heat reference", "reference_heat_efficiency_lhv", ".1%"),
+            ("Saving", "cogeneration_saving", ".1%"),
+        ),
+    ),
+    "allocation": (
+        "Allocation of the CHP's fuel",
+        (
+            ("Method", "method", ""),
+            ("Share to electricity", "electricity_share", ".1%"),
+            ("To electricity [kWh HHV]", "electricity_fuel_hhv_kwh", ",.0f"),
+            ("To heat [kWh HHV]", "heat_fuel_hhv_kwh", ",.0f"),
+        ),
+    ),
+    "factors": (
+        "Weighting factors",
+        (
+            ("Definition", "definition", ""),
+            ("Metric", "metric", ""),
+            ("Factor", "factor", ""),
+            ("Value", "value", ",.6g"),
+            ("Unit", "unit", ""),
+            ("Evidence", "evidence", ""),
+        ),
+    ),
+}
+
+
+def together(runs: Sequence[Run], frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """A table of each run as one, with the runs' names in its first column."""
+    joined = pd.concat({run.name: frame for run, frame in zip(runs, frames, strict=True)}, names=["run", "row"])
+    return joined.reset_index("run").reset_index(drop=True)
+
+
+def by_run(runs: Sequence[Run], columns: Columns) -> Columns:
+    return [("Run", "run", ""), *columns] if len(runs) > 1 else columns
+
+
+def assessed(runs: Sequence[Run], name: str, *, folded: bool = True, caption: str = "") -> Iterator[Table]:
+    """One of the assessments' tables, unless it holds no figure."""
+    title, columns = _SHOWN[name]
+    data = together(runs, [run.judged.tables[name].reset_index() for run in runs])
+    if len(data):
+        yield Table.of(title, data, by_run(runs, columns), caption=caption, folded=folded or len(runs) > 1)
+
+
+def energy_flows(runs: Sequence[Run]) -> Table:
+    names = ["source", "target", "energy_kwh"]
+    frames = [pd.DataFrame([link[:3] for link in links(run.judged.summary)], columns=names) for run in runs]
+    columns = (("From", "source", ""), ("To", "target", ""), ("Energy [kWh]", "energy_kwh", ",.1f"))
+    return Table.of("Table of energy flows", together(runs, frames), by_run(runs, columns), folded=True)
+
+
+def _basis(row: dict[str, Any]) -> str:
+    unsure = "?" if row["heating_value_evidence"] == "unconfirmed" else ""
+    return f"{row['evidence']}, {row['heating_value'].upper()}{unsure}"
+
+
+def definitions(runs: Sequence[Run]) -> Iterator[Table]:
+    """Every balance. The rows of one definition stand together, so that runs can be compared."""
+    data = together(runs, [run.judged.definitions.reset_index() for run in runs])
+    data = data.iloc[data.groupby(["definition", "metric"], sort=False).ngroup().argsort(kind="stable")]
+    rows = records(data)
+    shown: dict[str, list[str]] = {
+        "Definition": [row["definition"] + (f" ({row['year']})" if row["year"] else "") for row in rows],
+        "Metric": [f"{METRICS[row['metric']]} [{row['unit']}]" for row in rows],
+        **({"Run": [row["run"] for row in rows]} if len(runs) > 1 else {}),
+        "Balance": [cell(row["balance"], ",.0f", "missing") for row in rows],
+    }
+    for heading, name, form in (
+        ("Per m²", "balance_per_m2", ",.1f"),
+        ("Saving", "saving", ".1%"),
+        ("Like for like", "saving_like_for_like", ".1%"),
+        ("Verdict", "verdict", ""),
+        ("To zero, a year", "distance_to_zero_per_year", ",.0f"),
+    ):
+        if data[name].notna().any():
+            shown[heading] = [cell(row[name], form) for row in rows]
+    shown |= {"Evidence": list(map(_basis, rows)), "What is missing": [row["missing"] or "" for row in rows]}
+    caption = (
+        "The balance is weighted demand less weighted supply over the whole period; zero or less is net zero. Evidence "
+        "is that of the weakest factor used, and ? marks an unconfirmed heating value. Check what is unconfirmed "
+        "against the standard before you publish it."
+    )
+    cells = list(zip(*shown.values(), strict=True))
+    yield Table("Balance under each definition", list(shown), cells, data, caption, folded=len(runs) > 3)
+    names = ["definition", "title", "edition", "source", "note"]
+    sources = [(name.capitalize(), name, "") for name in names]
+    yield Table.of("Sources of the definitions", data[names].drop_duplicates(), sources, folded=True)

@@ -1,0 +1,171 @@
+"""Savings and the net-zero balance: of one run under every definition, or of several runs under one."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Final, NamedTuple
+
+from chp_cosim.assessment.tables import records
+from chp_cosim.report import style
+from chp_cosim.report.page import cell
+from chp_cosim.report.runs import Run
+
+METRICS: Final = {
+    "primary_energy": "Primary energy",
+    "non_renewable_primary_energy": "Non-renewable primary energy",
+    "renewable_primary_energy": "Renewable primary energy",
+    "co2": "CO₂",
+}
+_SYMBOLS: Final = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
+_NOTABLE_UNMET: Final = 0.005
+
+
+class Point(NamedTuple):
+    label: str
+    row: dict[str, Any]
+    """Of the assessment's ``definitions``."""
+    run: Run
+
+
+def unmet_shares(run: Run) -> dict[str, float]:
+    """The shares of the heat and of the electricity asked for that were unmet, where they are worth a warning."""
+    summary, shares = run.judged.summary, {}
+    for kind, served in (("heat", ("space_heating", "hot_water")), ("electricity", ("electricity_demand",))):
+        unmet = summary[f"{kind}_unmet_kwh"] or 0.0
+        asked = unmet + sum(summary[f"{name}_kwh"] or 0.0 for name in served)
+        if unmet > _NOTABLE_UNMET * asked:
+            shares[kind] = unmet / asked
+    return shares
+
+
+def _rows(run: Run, metric: str) -> dict[str, dict[str, Any]]:
+    """Each definition's row for CO2, or for the primary energy that it has: total, or else non-renewable."""
+    wanted = ("co2",) if metric == "co2" else ("primary_energy", "non_renewable_primary_energy")
+    rows: dict[str, dict[str, Any]] = {}
+    for row in records(run.judged.definitions.reset_index()):
+        if row["metric"] in wanted and (row["definition"] not in rows or row["metric"] == wanted[0]):
+            rows[row["definition"]] = row
+    return rows
+
+
+def _definition(row: dict[str, Any]) -> str:
+    year = f" ({row['year']})" if row["year"] else ""
+    return f"{row['definition']}{year}{', non-renewable' if row['metric'].startswith('non') else ''}"
+
+
+def _points(runs: Sequence[Run], metric: str) -> tuple[list[Point], str]:
+    """What is compared, and the words that say under what."""
+    if len(runs) == 1:
+        return [Point(style.plain(_definition(row)), row, runs[0]) for row in _rows(runs[0], metric).values()], ""
+    name, points = runs[0].judged.summary["definition"], []
+    for run in runs:
+        if row := _rows(run, metric).get(name):
+            unmet = "".join(f"<br>{share * 100:.1f} % of {kind} unmet" for kind, share in unmet_shares(run).items())
+            points.append(Point(style.plain(run.name) + unmet, row, run))
+    return points, f", {style.plain(name)}"
+
+
+def savings(runs: Sequence[Run], metric: str) -> style.Figure | None:
+    points, under = _points(runs, metric)
+    if not any(point.row["saving"] for point in points):
+        return None
+    sheds = any(point.row["saving_like_for_like"] is not None for point in points)
+    series = [("saving", "On the baseline that serves every load", style.BLUE)]
+    series += [("saving_like_for_like", "Like for like: the baseline sheds too", style.ORANGE)] * sheds
+    traces: list[dict[str, Any]] = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": label,
+            "y": list(range(len(points))),
+            "x": [100 * point.row[column] if point.row[column] is not None else None for point in points],
+            "text": [cell(point.row[column], ".1%", "") for point in points],
+            "textposition": "outside",
+            "constraintext": "none",
+            "textfont": {"size": 12},
+            "cliponaxis": False,
+            "marker": {"color": colour},
+            "hoverinfo": "skip",
+        }
+        for column, label, colour in series
+    ]
+    known: list[Any] = [0, *(x for trace in traces for x in trace["x"] if x is not None)]
+    room = 0.3 * (max(known) - min(known)) or 1
+    limits = [min(known) - room * (min(known) < 0), max(known) + room]
+    gap = {
+        "x": 0,
+        "text": " missing",
+        "showarrow": False,
+        "xanchor": "left",
+        "font": {"color": style.SLATE, "size": 12},
+    }
+    labels = {"tickvals": list(range(len(points))), "ticktext": [point.label for point in points]}
+    title = f"{METRICS[metric]} saving{under} [%]"
+    return style.figure(
+        traces,
+        height=90 + 40 * sheds + (42 if sheds or len(runs) > 1 else 30) * len(points),
+        showlegend=sheds,
+        bargap=0.3,
+        annotations=[gap | {"y": place} for place, point in enumerate(points) if point.row["saving"] is None],
+        xaxis=style.axis(title, range=limits, zeroline=True, zerolinecolor=style.INK),
+        yaxis=style.axis("", range=[len(points) - 0.5, -0.5], showgrid=False, showline=False, **labels),
+    )
+
+
+def net_zero(runs: Sequence[Run], metric: str) -> style.Figure | None:
+    """The graph of Sartori, Napolitano and Voss (2012): weighted supply against weighted demand."""
+    points, under = _points(runs, metric)
+    per_area = all(run.judged.summary["floor_area_m2"] for run in runs)
+    per_year = all(run.judged.summary["whole_years"] for run in runs)
+    traces: list[dict[str, Any]] = []
+    definitions = list(runs[0].judged.definitions.index.unique("definition"))
+    for label, row, run in points:
+        number = runs.index(run) if len(runs) > 1 else definitions.index(row["definition"])  # alike in both charts
+        colour, symbol = style.PALETTE[number % len(style.PALETTE)], _SYMBOLS[number % len(_SYMBOLS)]
+        if row["balance"] is None:
+            continue
+        summary, totals = run.judged.summary, run.judged.totals
+        size = (summary["floor_area_m2"] if per_area else 1) * (summary["whole_years"] if per_year else 1)
+        spots = [(row["weighted_demand"] / size, row["weighted_supply"] / size, symbol)]
+        # Only the baseline's balance is known, which places it if it supplies nothing.
+        if (
+            row["baseline_balance"] is not None
+            and not totals[["generation_kwh", "grid_export_kwh"]].loc["baseline"].any()
+        ):
+            spots.append((row["baseline_balance"] / size, 0.0, f"{symbol}-open"))
+        x, y, symbols = map(list, zip(*spots, strict=True))
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "name": label,
+                "x": style.values(x, 4),
+                "y": style.values(y, 4),
+                "cliponaxis": False,
+                "line": {"color": style.faded(colour, 0.45), "width": 1},
+                "marker": {"color": colour, "symbol": symbols, "size": 10, "line": {"width": 1.2}},
+                "hovertemplate": "demand %{x:,.2f}, supply %{y:,.2f}",
+            }
+        )
+    if not traces:
+        return None
+    numbers = [number for trace in traces for number in (*trace["x"], *trace["y"])]
+    limits = [min(0, *numbers), 1.08 * max(numbers) or 1]
+    if any(len(trace["x"]) > 1 for trace in traces):
+        key = {"color": style.SLATE, "symbol": "circle-open", "size": 10}
+        traces.append({"type": "scatter", "mode": "markers", "name": "Open: its baseline", "x": [None], "marker": key})
+    unit = "kg CO₂" if metric == "co2" else "kWh"
+    unit += {(True, True): "/(m² a)", (True, False): "/m²", (False, True): "/a"}.get((per_area, per_year), "")
+    corners = {"x0": limits[0], "y0": limits[0], "x1": limits[1], "y1": limits[1]}
+    words = {"x": 0.62 * limits[1], "y": 0.62 * limits[1], "text": "Net zero", "textangle": -45, "showarrow": False}
+    square = {"range": limits, "constrain": "domain", "nticks": 6}
+    return style.figure(
+        traces,
+        height=420 + 20 * math.ceil(len(traces) / 3),
+        showlegend=True,
+        shapes=[
+            {"type": "line", "line": {"color": style.INK, "width": 1, "dash": "dash"}, "layer": "below", **corners}
+        ],
+        annotations=[words | {"xshift": -9, "yshift": 9}],
+        xaxis=style.axis(f"Weighted demand{under} [{unit}]", constraintoward="left", **square),
+        yaxis=style.axis(f"Weighted supply [{unit}]", scaleanchor="x", constraintoward="top", **square),
+    )
