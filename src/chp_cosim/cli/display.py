@@ -105,10 +105,10 @@ def show_result(result: "Result") -> None:
                 table.add_row(
                     "  saving against it", "", *(_percent(summary[saving + s]) for s in baselines), style="bold"
                 )
-    out = console()
+    out, area = console(), f", {summary['floor_area_m2']:,.0f} m²" if summary["floor_area_m2"] else ""
     out.print(
-        f"{summary['strategy']}, {summary['weather']}, {period['start']} to {period['end']}, "
-        f"{summary['floor_area_m2']:,.0f} m²\nCHP {summary['chp_rated_power_w'] / 1000:g} kW, tank "
+        f"{summary['strategy']}, {summary['weather']}, {period['start']} to {period['end']}{area}"
+        f"\nCHP {summary['chp_rated_power_w'] / 1000:g} kW, tank "
         f"{summary['tank_volume_m3']:g} m³, boiler {summary['boiler_capacity_w'] / 1000:g} kW",
         soft_wrap=True,
     )

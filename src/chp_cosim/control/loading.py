@@ -11,9 +11,9 @@ from typing import Any, Final, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from chp_cosim.control.interface import Controller
+from chp_cosim.control.interface import CommandError, Controller, Observation
 from chp_cosim.control.strategies import STRATEGIES
-from chp_cosim.errors import InputError, suggest
+from chp_cosim.errors import InputError, SimulationError, suggest
 from chp_cosim.inputs.text import read_text
 
 FROM_PYTHON: Final = "python:"
@@ -133,3 +133,15 @@ def user_traceback(error: BaseException) -> str:
     while frames and frames.tb_next and frames.tb_frame.f_code.co_filename.startswith(_PACKAGE):
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+
+
+def blame(controller: object, error: BaseException, obs: Observation, *, compiled: bool = False) -> Exception:
+    """The error to raise for a controller that failed in a step."""
+    where = f"The controller {type(controller).__name__} failed at simulated time {obs.time:%Y-%m-%d %H:%M}"
+    if isinstance(error, InputError):
+        return InputError(f"{where}: {error}")
+    if isinstance(error, CommandError):
+        return SimulationError(f"{where}: {error}")
+    if compiled:
+        return SimulationError(f"{where}: {error!r}. Set `compiled = False` to see the line.")
+    return SimulationError(f"{where}:\n{user_traceback(error)}")

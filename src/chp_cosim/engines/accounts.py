@@ -52,6 +52,16 @@ def heat_residual(columns: Columns) -> float:
     return residual(produced + max(-stored, 0.0), used + max(stored, 0.0))
 
 
+def electricity_residual(columns: Columns, asked_w: float) -> float:
+    """Bought and made = asked for, less shed, + sold and stored. ``asked_w`` is a sum over the steps, kept apart."""
+    sources = ("grid_import_w", "chp_electricity_w", "pv_electricity_w", "wind_electricity_w", "battery_discharge_w")
+    given, taken, spared = (
+        sum(columns[name].sum() for name in names if name in columns)
+        for names in (sources, ("grid_export_w", "battery_charge_w"), ("electricity_shed_w", "electricity_unmet_w"))
+    )
+    return residual(given, asked_w - spared + taken)
+
+
 def frame(columns: Columns, index: pd.DatetimeIndex) -> pd.DataFrame:
     """The series in the order of the glossary. A power that is not given is zero; what is not in it is dropped."""
     ordered = {name: columns[name] if name in columns else np.zeros(len(index)) for name in POWERS}

@@ -46,6 +46,11 @@ class Plant:
         return self.tank_mass_kg / MIN_TURNOVER_S
 
     @property
+    def pump_j_per_kg(self) -> float:
+        """The charging pump's electricity."""
+        return PUMP_HEAD_PA / (self.water.density_kg_m3 * PUMP_MOTOR_EFFICIENCY * PUMP_IMPELLER_EFFICIENCY)
+
+    @property
     def tank_j_per_k(self) -> float:
         return self.tank_mass_kg * self.water.specific_heat_j_kgk
 

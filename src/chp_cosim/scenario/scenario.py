@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import BaseModel, field_validator
+from pydantic import BaseModel, field_validator, model_validator
 
 from chp_cosim.control.loading import source_file
 from chp_cosim.errors import InputError, suggest
 from chp_cosim.inputs.catalogue import presets
 from chp_cosim.inputs.text import read_toml
+from chp_cosim.scenario.demand import DemandFile
 from chp_cosim.scenario.fields import one_of
 from chp_cosim.scenario.judging import AssessmentSettings, Tariff
 from chp_cosim.scenario.period import Period
@@ -26,8 +27,9 @@ class Scenario(Section):
     """A building, a plant and its control, and how the outcome is judged. Every key has a default."""
 
     format_version: int = FORMAT_VERSION
-    engine: Annotated[Literal["energyplus"], one_of("energyplus")] = "energyplus"
+    engine: Annotated[Literal["energyplus", "fast"], one_of("energyplus", "fast")] = "energyplus"
     building: Building = Building()
+    demand: DemandFile | None = None
     period: Period = Period()
     chp: Chp = Chp()
     tank: Tank = Tank()
@@ -44,6 +46,12 @@ class Scenario(Section):
         if not 1 <= value <= FORMAT_VERSION:
             raise ValueError(f"this release reads scenario formats up to {FORMAT_VERSION}. Upgrade chp-cosim")
         return value
+
+    @model_validator(mode="after")
+    def _has_a_building(self) -> Self:
+        if self.demand and self.engine != "fast":
+            raise ValueError('EnergyPlus needs a building model, and [demand] is a file. Set engine = "fast"')
+        return self
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Self:

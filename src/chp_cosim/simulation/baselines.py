@@ -51,6 +51,8 @@ def is_same_run(scenario: Scenario, baseline: Scenario) -> bool:
 
 def cached(scenario: Scenario) -> Result | None:
     """An earlier result of the same simulation, judged afresh by this scenario's tariff and definition."""
+    if scenario.engine == "fast":  # which runs again in less time than the cache takes to read
+        return None
     folder = cache_folder("baselines") / fingerprint(scenario)
     try:
         result = Result.load(folder)
@@ -64,6 +66,8 @@ def cached(scenario: Scenario) -> Result | None:
 
 def keep(key: str, result: Result) -> Result:
     """Cache a result, and return it with its series packed. A cache that cannot be written is no reason to fail."""
+    if result.provenance["engine"] == "fast":
+        return Result(dict(result.summary), result.series, result.settings, dict(result.provenance), result.files)
     packed = Result(dict(result.summary), pack(result.series), result.settings, dict(result.provenance), result.files)
     with suppress(OSError), new_folder(cache_folder("baselines") / key, overwrite=True) as folder:
         write_result(packed, folder)

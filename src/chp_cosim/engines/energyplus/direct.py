@@ -18,7 +18,7 @@ from chp_cosim.errors import InputError
 
 SUPPLY: Final = f"{PREFIX} SUPPLY"
 _SOURCE: Final = "PlantComponent:TemperatureSource"
-_FLOOR: Final = "ZoneHVAC:LowTemperatureRadiant:VariableFlow"
+FLOOR: Final = "ZoneHVAC:LowTemperatureRadiant:VariableFlow"
 
 
 def is_direct(model: Model) -> bool:
@@ -32,9 +32,9 @@ class Direct(Coupling):
 
     def __init__(self, model: Model, wiring: Wiring, supply_c: float) -> None:
         super().__init__()
-        if not model.of(_FLOOR):
+        if not model.of(FLOOR):
             raise InputError(
-                f"A model with a '{SUPPLY}' must be heated by {_FLOOR} objects, from which unmet heat is measured. "
+                f"A model with a '{SUPPLY}' must be heated by {FLOOR} objects, from which unmet heat is measured. "
                 "Put a boiler or district heat in its place, and the plant will serve that demand."
             )
         schedule = model.constant(f"{SUPPLY} TEMPERATURE", supply_c)
@@ -56,8 +56,8 @@ class Direct(Coupling):
 
         self.rooms: dict[str, tuple[str, str | None, float]] = {}
         """For each heated zone: its set point's schedule, its availability's, and the band under the set point."""
-        for _, _, floor in model.each(_FLOOR):
-            design = model.get(f"{_FLOOR}:Design", floor["design_object"])
+        for _, _, floor in model.each(FLOOR):
+            design = model.get(f"{FLOOR}:Design", floor["design_object"])
             band_k = design.get("heating_control_throttling_range", 0.5)
             band_k /= 1 if design.get("setpoint_control_type") == "ZeroFlowPower" else 2
             schedules = design["heating_control_temperature_schedule_name"], floor.get("availability_schedule_name")

@@ -6,15 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from chp_cosim.control import transport
-from chp_cosim.control.governor import Governor
 from chp_cosim.control.interface import Controller
-from chp_cosim.control.shedding import Shedder
 from chp_cosim.engines import accounts, sizes
 from chp_cosim.engines.base import Monitor, Outcome
+from chp_cosim.engines.controls import build_draw, build_governor, build_shedder
 from chp_cosim.engines.energyplus import loads, logs, meters, series
 from chp_cosim.engines.energyplus.adopted import OwnPlant, has_own_chp
 from chp_cosim.engines.energyplus.direct import is_direct
-from chp_cosim.engines.energyplus.draw import Draw
 from chp_cosim.engines.energyplus.exchange import Finished, Job, run_job
 from chp_cosim.engines.energyplus.load import load_model
 from chp_cosim.engines.energyplus.prepare import Assembly, Building, assemble, couple, open_building
@@ -108,12 +106,7 @@ def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> 
 def _job(
     scenario: Scenario, building: Building, assembly: Assembly, controller: Controller | None, folder: Path
 ) -> Job:
-    step_s, management = building.step_s, scenario.load_management
-    shedder = None
-    if assembly.wiring.groups:
-        assert management.limit_w is not None
-        window, hold = (max(1, round(m * 60 / step_s)) for m in (management.window_minutes, management.hold_minutes))
-        shedder = Shedder(management.limit_w, [share for share, _ in assembly.wiring.groups], window, hold)
+    step_s, floors = building.step_s, [share for share, _ in assembly.wiring.groups]
     ours = (tuple(map(str.upper, actuator)) for actuator in assembly.wiring.actuators.values())
     return Job(
         library=building.loaded.engine.library,
@@ -123,9 +116,9 @@ def _job(
         step_s=step_s,
         plant=assembly.plant,
         wiring=assembly.wiring,
-        governor=Governor(assembly.plant, step_s, *sizes.thermostat(scenario)),
-        draw=Draw(assembly.plant, step_s, scenario.building.supply_c, scenario.building.return_c),
-        shedder=shedder,
+        governor=build_governor(scenario, assembly.plant, step_s),
+        draw=build_draw(scenario, assembly.plant, step_s),
+        shedder=build_shedder(scenario, floors, step_s) if floors else None,
         taken=loads.ems_actuators(building.model) | dict.fromkeys(ours, "chp-cosim's plant"),
         controller=(scenario.control.strategy, scenario.control.parameters)
         if controller is None

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
 from pathlib import Path
-from typing import Any, Final, NamedTuple, NoReturn
+from typing import Any, Final, NamedTuple
 
+from chp_cosim.control.draw import Draw
 from chp_cosim.control.governor import Governor, ratings
-from chp_cosim.control.interface import ChpMode, Command, CommandError, Controller, Observation, checked
-from chp_cosim.control.loading import make_controller, user_traceback
+from chp_cosim.control.interface import ChpMode, Command, Controller, Observation, checked
+from chp_cosim.control.loading import blame, make_controller, user_traceback
 from chp_cosim.control.shedding import Shedder
 from chp_cosim.control.transport import final_state
 from chp_cosim.engines.energyplus import child
 from chp_cosim.engines.energyplus.api import RUN_PERIOD, Api
-from chp_cosim.engines.energyplus.draw import Draw
 from chp_cosim.engines.energyplus.extras import Extras
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.reader import Reader
@@ -27,7 +27,7 @@ from chp_cosim.engines.energyplus.shedding import Switchboard
 from chp_cosim.engines.energyplus.wiring import DECIDED, FIXED, ROWS, WEATHER, ZERO, Wiring, schedule_value
 from chp_cosim.equipment import tank
 from chp_cosim.equipment.plant import CHARGE_C, Plant
-from chp_cosim.errors import InputError, SimulationError
+from chp_cosim.errors import SimulationError
 
 _BOILER_OFF_C: Final = -10.0
 _NODES, _FIXED = tank.NODES, len(FIXED)
@@ -190,7 +190,7 @@ class _Exchange:
                 command = checked(command)
                 self.extras.write(command.actuators or {})
         except BaseException as error:
-            self._blame(error, obs)
+            child.fail(blame(self.controller, error, obs))
         asked_w = command[0]
         governor.apply(asked_w, command[1], tank_c, engine_c)
 
@@ -215,13 +215,6 @@ class _Exchange:
             put(state, draw_flow, share)
             put(state, draw_return, return_c)
         self.decisions = [asked_w, governor.tripped and asked_w > 0.0, boiler_on, outdoor_c, self.shed_w, 0.0, supply_c]
-
-    def _blame(self, error: BaseException, obs: Observation) -> NoReturn:
-        where = f"The controller {type(self.controller).__name__} failed at simulated time {obs.time:%Y-%m-%d %H:%M}"
-        if isinstance(error, InputError):
-            child.fail(InputError(f"{where}: {error}"))
-        detail = f" {error}" if isinstance(error, CommandError) else f"\n{user_traceback(error)}"
-        child.fail(SimulationError(f"{where}:{detail}"))
 
     def _record(self, _: Any) -> None:
         try:

@@ -3,11 +3,11 @@
 import re
 from collections import defaultdict
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 ERRORS: Final = "eplusout.err"
 _SHOWN: Final = 6
-_FILMS_M2K_W: Final = 0.17  # inside and outside, ISO 6946
+FILMS_M2K_W: Final = 0.17  # inside and outside, ISO 6946
 _AIR_J_M3K: Final = 1.25 * 1006.0  # cold outdoor air
 
 
@@ -30,6 +30,17 @@ def digest(messages: list[str]) -> str:
     return "\n".join(f"  {message}" for message in unique)
 
 
+class Surface(NamedTuple):
+    name: str
+    zone: str
+    construction: str
+    area_m2: float
+    beyond: str
+    """``ExternalEnvironment``, or the name of the surface that is its other side."""
+    w_per_k: float
+    """To outdoors."""
+
+
 class Echo:
     """The tables of ``eplusout.eio``."""
 
@@ -45,19 +56,31 @@ class Echo:
             sum(float(z[21]) * int(z[9]) * int(z[10]) for z in self._rows["Zone Information"] if z[-1] == "Yes"), 2
         )
 
-    def heat_loss_w_per_k(self) -> dict[str, float]:
-        """For each zone, through its outer surfaces and with its design flows of outdoor air.
+    def volumes_m3(self) -> dict[str, float]:
+        return {z[0]: float(z[18]) * int(z[9]) * int(z[10]) for z in self._rows["Zone Information"]}
 
-        Needs ``Output:Surfaces:List`` with details, which lists each zone's surfaces in the order of the zones.
-        """
+    def sized(self, name: str, what: str) -> float:
+        """An autosized value of an object, by a part of its description."""
+        rows = self._rows["Component Sizing Information"]
+        return next(float(row[3]) for row in rows if row[1].upper() == name.upper() and what in row[2])
+
+    def surfaces(self) -> list[Surface]:
+        """Needs ``Output:Surfaces:List`` with details, which lists each zone's surfaces in the order of the zones."""
+        rows, found = iter(self._rows["HeatTransfer Surface"]), []
+        for zone, (_, count, *_) in zip(self._rows["Zone Information"], self._rows["Zone Surfaces"], strict=True):
+            for row in (next(rows) for _ in range(int(count))):
+                beyond, area_m2, u = row[16] if len(row) > 16 else "", float(row[8]), 0.0
+                if beyond == "ExternalEnvironment":
+                    u = float(row[6]) if row[5] == "N/A" else 1 / (1 / float(row[5]) + FILMS_M2K_W)
+                found.append(Surface(row[0], zone[0], row[4], area_m2, beyond, u * area_m2))
+        return found
+
+    def heat_loss_w_per_k(self) -> dict[str, float]:
+        """For each zone, through its outer `surfaces` and with its design flows of outdoor air."""
         zones = self._rows["Zone Information"]
-        surfaces = iter(self._rows["HeatTransfer Surface"])
         loss: dict[str, float] = defaultdict(float)
-        for zone, (_, count, *_) in zip(zones, self._rows["Zone Surfaces"], strict=True):
-            for surface in (next(surfaces) for _ in range(int(count))):
-                if len(surface) > 16 and surface[16] == "ExternalEnvironment":
-                    u = float(surface[6]) if surface[5] == "N/A" else 1 / (1 / float(surface[5]) + _FILMS_M2K_W)
-                    loss[zone[0]] += u * float(surface[8])
+        for surface in self.surfaces():
+            loss[surface.zone] += surface.w_per_k
         for table in ("ZoneInfiltration Airflow Stats Nominal", "ZoneVentilation Airflow Stats Nominal"):
             for row in self._rows[table]:
                 loss[row[3]] += float(row[6]) * _AIR_J_M3K

@@ -2,14 +2,22 @@
 
 from ctypes import c_double
 from itertools import repeat
+from math import isnan, nan
 from operator import mul
 
 from chp_cosim.control.shedding import Shedder
+from chp_cosim.engines.energyplus.api import Api
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.wiring import Actuator, Load, schedule_value
 from chp_cosim.errors import InputError
 
 _DESIGN_LEVEL = {"Lights": "Lighting Power Design Level", "ElectricEquipment": "Plug and Process Power Design Level"}
+
+
+def design_level_w(api: Api, load: Load) -> float:
+    """What a load asks for where its schedule is 1. NaN if the engine does not tell."""
+    level = api.call("getInternalVariableHandle", _DESIGN_LEVEL[load.kind], load.key)
+    return float(api.call("getInternalVariableValue", level, returns=c_double)) if level >= 0 else nan
 
 
 class Switchboard:
@@ -26,10 +34,9 @@ class Switchboard:
         for loads, weights in zip(groups, self.weights, strict=True):
             self.groups.append([])
             for load in loads:
-                level = api.call("getInternalVariableHandle", _DESIGN_LEVEL[load.kind], load.key)
-                if level < 0:
+                design_w = design_level_w(api, load)
+                if isnan(design_w):
                     raise InputError(f"The load '{load.key}' cannot be shed. Leave it out of [load_management].")
-                design_w = api.call("getInternalVariableValue", level, returns=c_double)
                 actuator = handles.actuator(Actuator(load.kind, "Electricity Rate", load.key))
                 self.groups[-1].append((actuator, schedules.index(load.schedule), design_w))
                 weights[schedules.index(load.schedule)] += design_w * load.multiplier

@@ -6,6 +6,7 @@ import os
 from array import array
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Final
 from zipfile import BadZipFile
@@ -15,23 +16,26 @@ from filelock import FileLock, Timeout
 
 from chp_cosim.engines.accounts import Columns
 from chp_cosim.engines.base import Cancelled, Monitor
-from chp_cosim.engines.energyplus import child, loads, meters, series
+from chp_cosim.engines.energyplus import child, loads, meters, rooms, series
 from chp_cosim.engines.energyplus.api import RUN_PERIOD, Api
+from chp_cosim.engines.energyplus.coupling import Coupling
 from chp_cosim.engines.energyplus.direct import Direct
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.logs import Echo
-from chp_cosim.engines.energyplus.model import PREFIX
 from chp_cosim.engines.energyplus.prepare import Building, couple, open_building
 from chp_cosim.engines.energyplus.process import run_child, work_folder
 from chp_cosim.engines.energyplus.reader import Reader
-from chp_cosim.engines.energyplus.wiring import ROWS, WEATHER, ZERO, Term, Wiring, schedule_value
-from chp_cosim.files import cache_folder, package_sha256, prune, sha256, write_file
+from chp_cosim.engines.energyplus.shedding import design_level_w
+from chp_cosim.engines.energyplus.wiring import ROWS, WEATHER, ZERO, Load, Term, Wiring, schedule_value
+from chp_cosim.equipment import fluids
+from chp_cosim.files import cache_folder, prune, sha256, write_file
+from chp_cosim.inputs import weather
 from chp_cosim.results.columns import OPTIONAL_POWERS
 from chp_cosim.scenario.scenario import Scenario
 
 _CACHE_MB: Final = 2000
 _KEPT: Final = (
-    *("heat_w", "hot_water_w", "return_c", "room_c", "electricity_demand_w", "pv_electricity_w", "wind_electricity_w"),
+    *("heat_w", "hot_water_w", "electricity_demand_w", "loads_w", "pv_electricity_w", "wind_electricity_w"),
     *WEATHER,
     *OPTIONAL_POWERS,
 )
@@ -40,52 +44,55 @@ _KEPT: Final = (
 @dataclass(frozen=True)
 class Survey:
     columns: Columns
-    """One value a step, under the names of `_KEPT` that the building has, and ``group N`` for each group of loads.
+    """One value a step, under the names of `_KEPT` that the building has, and those of `rooms.by_step` for a house.
 
-    ``heat_w`` includes ``hot_water_w``. Electricity and fuels are without those of the replaced generators.
+    ``heat_w`` includes ``hot_water_w``. Electricity and fuels are without those of the replaced generators, and
+    ``loads_w`` is the lights' and appliances' part of the electricity.
     """
+    schedules: Columns
+    """The value of every load's schedule in each step."""
+    levels_w: dict[Load, float]
+    """What each load asks for where its schedule is 1, before its zone's multiplier."""
+    fabric: Columns
+    """As `rooms.fabric` gives it for a directly coupled house, and otherwise empty."""
     floor_area_m2: float
-    floors: list[float]
-    """The share of its power that each group keeps when it is limited."""
-    coupling: str
-    notes: list[str]
     warnings: list[str]
+    """Those of the recording itself."""
 
 
-def survey(scenario: Scenario, monitor: Monitor, gain_w: float = 0.0) -> Survey:
-    """Record the building's demand, or fetch it. ``gain_w`` is a steady heat gain where a plant would stand."""
+def survey(scenario: Scenario, monitor: Monitor) -> Survey:
+    """Record the building's demand, or fetch it. Neither the plant nor load management has any part in it."""
     building = open_building(scenario)
-    wiring, coupling = couple(building, scenario)
-    wiring.channels |= {name: [term] for name, term in WEATHER.items()}
-    for number, (_, group) in enumerate(wiring.groups):
-        wiring.channels[f"group {number}"] = [loads.power(load) for load in group]
-    if gain_w and isinstance(coupling, Direct):
-        building.model.add(
-            "OtherEquipment",
-            f"{PREFIX} GAIN",
-            fuel_type="None",
-            zone_or_zonelist_or_space_or_spacelist_name=coupling.plant_zone,
-            schedule_name=building.model.constant(f"{PREFIX} GAIN", 1.0),
-            design_level=gain_w,
-            fraction_radiant=0.5,
-        )
-    inputs = [package_sha256(), building.loaded.engine.version, repr(wiring.channels), sha256(building.weather.path)]
+    wiring, coupling = couple(building, scenario.with_values({"load_management": None}))
+    every = [load for _, instances in loads.instances(building.model) for load in instances]
+    loads.wire_total(building.model, wiring)
+    wiring.channels |= {name: [term] for name, term in (WEATHER | {"loads_w": wiring.loads_now}).items()}
+    wiring.channels |= {f"use {load.schedule}": [schedule_value(load.schedule)] for load in every}
+    if isinstance(coupling, Direct):
+        rooms.wire(building.model, wiring)
+    inputs = [_code_sha256(), building.loaded.engine.version, repr(wiring.channels), sha256(building.weather.path)]
     inputs += map(sha256, building.side_files.values())
     kept = cache_folder("demand") / f"{hashlib.sha256(repr(inputs).encode() + building.model.dumps()).hexdigest()}.npz"
     with _only_one(kept, monitor):
-        columns = _fetch(kept)
-        if columns is None:
-            with work_folder() as folder:
-                columns = _simulate(building, wiring, folder, monitor)
-                coupling.finish(columns, echo := Echo(folder))
-                building.warnings.extend(meters.account_fuels(columns, folder, building.step_s))
-            meters.account_own_electricity(columns, has_pv=wiring.has_pv)
-            columns["electricity_demand_w"] = columns["facility_w"] - columns["replaced_w"]
-            columns = {name: values for name, values in columns.items() if name in _KEPT or name.startswith("group ")}
-            columns["floor_area_m2"] = np.array(echo.floor_area_m2())
-            _keep(kept, columns)
-    area_m2, floors = float(columns.pop("floor_area_m2")), [floor for floor, _ in wiring.groups]
-    return Survey(columns, area_m2, floors, coupling.name, building.notes, building.warnings)
+        arrays = _fetch(kept)
+        if arrays is None:
+            arrays = _simulate(building, wiring, coupling, every, monitor)
+            _keep(kept, arrays)
+
+    def part(prefix: str) -> Columns:
+        return {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
+
+    schedules = dict(zip(arrays["schedule_names"].tolist(), arrays["schedules"], strict=True))
+    levels_w = dict(zip(every, arrays["levels_w"].tolist(), strict=True))
+    area_m2, warnings = float(arrays["floor_area_m2"]), arrays["warnings"].tolist()
+    return Survey(part("column "), schedules, levels_w, part("fabric "), area_m2, warnings)
+
+
+@cache
+def _code_sha256() -> str:
+    """Of the code that a recording passes through. A new strategy or indicator is no reason to record again."""
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(weather.__file__), Path(fluids.__file__)]
+    return hashlib.sha256("".join(map(sha256, sources)).encode()).hexdigest()
 
 
 def _only_one(kept: Path, monitor: Monitor) -> Any:
@@ -116,21 +123,49 @@ def _keep(kept: Path, columns: Columns) -> None:
         prune(kept.parent, _CACHE_MB)
 
 
-def _simulate(building: Building, wiring: Wiring, folder: Path, monitor: Monitor) -> Columns:
-    building.write(folder)
-    task = (building.loaded.engine.library, building.arguments(folder), list(wiring.channels.values()))
-    code, steps = run_child(_record, *task, building.step_s, building.steps, folder, folder=folder, monitor=monitor)
-    building.check_finished(code, steps, folder)
-    columns = series.read_rows(folder / ROWS, list(wiring.channels), steps)
-    columns["supply_c"] = np.full(steps, np.inf)
-    return columns
+def _simulate(building: Building, wiring: Wiring, coupling: Coupling, every: list[Load], monitor: Monitor) -> Columns:
+    with work_folder() as folder:
+        building.write(folder)
+        task = (building.loaded.engine.library, building.arguments(folder), list(wiring.channels.values()), every)
+        code, steps, levels_w = run_child(
+            _record, *task, building.step_s, building.steps, folder, folder=folder, monitor=monitor
+        )
+        building.check_finished(code, steps, folder)
+        raw = series.read_rows(folder / ROWS, list(wiring.channels), steps)
+        raw["supply_c"] = np.full(steps, np.inf)
+        coupling.finish(raw, echo := Echo(folder))
+        warnings = meters.account_fuels(raw, folder, building.step_s)
+    meters.account_own_electricity(raw, has_pv=wiring.has_pv)
+    raw["electricity_demand_w"] = raw["facility_w"] - raw["replaced_w"]
+    names = list(dict.fromkeys(load.schedule for load in every))
+    arrays = {f"column {name}": values for name, values in raw.items() if name in _KEPT}
+    if isinstance(coupling, Direct):
+        arrays |= {f"column {name}": values for name, values in rooms.by_step(raw, coupling).items()}
+        arrays |= {f"fabric {name}": values for name, values in rooms.fabric(building.model, coupling, echo).items()}
+    return arrays | {
+        "schedule_names": np.array(names, str),
+        "schedules": np.array([raw[f"use {name}"] for name in names]),
+        "levels_w": np.array(levels_w),
+        "floor_area_m2": np.array(echo.floor_area_m2()),
+        "warnings": np.array(warnings, str),
+    }
 
 
 def _record(
-    library: Path, arguments: list[str | Path], channels: list[list[Term]], step_s: float, steps: int, folder: Path
-) -> tuple[int, int]:
-    """In the child process: write a row of the channels for each step, and return the exit code and their number."""
+    library: Path,
+    arguments: list[str | Path],
+    channels: list[list[Term]],
+    every: list[Load],
+    step_s: float,
+    steps: int,
+    folder: Path,
+) -> tuple[int, int, list[float]]:
+    """In the child process: write a row of the channels for each step.
+
+    Return the exit code, the number of rows, and the loads' design levels.
+    """
     api, done = Api(library), 0
+    levels_w: list[float] = []
     reader: Reader | None = None
     api.request([schedule_value(ZERO), *(term for terms in channels for term in terms)])
 
@@ -143,6 +178,7 @@ def _record(
         if api.call("kindOfSim") == RUN_PERIOD:
             reader = Reader(handles := Handles(api), channels, step_s)
             handles.check()
+            levels_w[:] = [design_level_w(api, load) for load in every]
 
     def record() -> None:
         nonlocal done
@@ -156,4 +192,4 @@ def _record(
         api.on("BeginNewEnvironment", child.guarded(begin_environment))
         api.on("AfterNewEnvironmentWarmupComplete", child.guarded(end_warm_up))
         api.on("EndOfSystemTimeStepAfterHVACReporting", child.guarded(record))
-        return api.run(arguments), done
+        return api.run(arguments), done, levels_w

@@ -1,0 +1,1 @@
+"""A compiled plant that runs on recorded demand."""

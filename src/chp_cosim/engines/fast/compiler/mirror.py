@@ -1,0 +1,119 @@
+"""An object's attributes as a row of eight-byte slots, which compiled code reads and writes in place."""
+
+import ctypes
+import inspect
+import struct
+from enum import Enum
+from functools import lru_cache
+from types import FunctionType, ModuleType
+from typing import Any, Final, NamedTuple, cast
+
+import numpy as np
+
+_FORMATS: Final = {"float": "d", "int": "q", "bool": "?7x"}
+_MAX_TUPLE: Final = 100
+_MAX_DEPTH: Final = 8
+
+
+class Field(NamedTuple):
+    name: str
+    offset: int
+    kind: str
+    """``float``, ``int``, ``bool``, ``tuple``, ``array`` or ``object``."""
+    detail: Any = None
+    """A tuple's length, an array's type and dimensions, or an object's `Layout`."""
+
+
+class Layout(NamedTuple):
+    """All that compiled code depends on. Values and the lengths of arrays are no part of it."""
+
+    kind: type
+    fields: tuple[Field, ...]
+
+
+@lru_cache(maxsize=256)
+def _class_data(kind: type) -> tuple[str, ...]:
+    """The names of a class's constants, slots and tuple fields."""
+    code = (FunctionType, property, staticmethod, classmethod)
+    return tuple(n for n in dir(kind) if n[:2] != "__" and not isinstance(inspect.getattr_static(kind, n), code))
+
+
+def _number_kind(value: object) -> str | None:
+    if isinstance(value, bool | np.bool_):
+        return "bool"
+    if isinstance(value, int | np.integer):
+        return "int" if abs(int(value)) < 2**63 else None
+    return "float" if isinstance(value, float | np.floating) else None
+
+
+def _is_record(value: object) -> bool:
+    if isinstance(value, type | ModuleType | Enum) or inspect.isroutine(value):
+        return False
+    return hasattr(value, "_fields") if isinstance(value, tuple) else type(value).__module__ != "builtins"
+
+
+class Mirror:
+    """The copy of one object and of those that it holds. Arrays are shared with the original, and not copied.
+
+    An attribute that has no compiled form is left out, which matters only if a compiled method uses it.
+    """
+
+    def __init__(self, original: Any, known: dict[int, "Mirror"] | None = None, depth: int = 0) -> None:
+        known = {} if known is None else known
+        self.original = original
+        self.parts: dict[str, Any] = {}
+        """The array or the mirror behind each attribute that is held by its address."""
+        self.left_out: dict[str, str] = {}
+        """The name of the type of each attribute that has no compiled form."""
+        self._format = "="
+        self._values: list[Any] = []
+        fields, kind = [], cast(Any, type(original))
+        for name in dict.fromkeys((*getattr(original, "__dict__", ()), *_class_data(kind))):
+            offset, value = 8 * len(self._values), getattr(original, name, None)
+            if found := self._add(name, value, known, depth):
+                fields.append(Field(name, offset, *found))
+            else:
+                self.left_out[name] = type(value).__name__
+        self.layout = Layout(kind, tuple(fields))
+        self.slots = struct.Struct(self._format)
+        self.memory = ctypes.create_string_buffer(self.slots.pack(*self._values))
+        self.address = ctypes.addressof(self.memory)
+        known[id(original)] = self
+
+    def _put(self, kind: str, *values: Any) -> None:
+        self._format += _FORMATS[kind] * len(values)
+        self._values += values
+
+    def _add(self, name: str, value: Any, known: dict[int, "Mirror"], depth: int) -> tuple[str, Any] | None:
+        if kind := _number_kind(value):
+            self._put(kind, value)
+            return kind, None
+        if type(value) is tuple and 0 < len(value) <= _MAX_TUPLE and all(_number_kind(v) == "float" for v in value):
+            self._put("float", *value)
+            return "tuple", len(value)
+        if type(value) in (list, tuple) and all(map(_number_kind, value)):
+            value = np.array(value)
+        if isinstance(value, np.ndarray):
+            if value.dtype.kind not in "fib" or not value.ndim or not value.flags.c_contiguous:
+                return None
+            self.parts[name] = value
+            self._put("int", value.ctypes.data, *value.shape)
+            return "array", (value.dtype.name, value.ndim)
+        if _is_record(value) and depth < _MAX_DEPTH:
+            part = self.parts[name] = known.get(id(value)) or Mirror(value, known, depth + 1)
+            self._put("int", part.address)
+            return "object", part.layout
+        return None
+
+    def write_back(self) -> None:
+        """Give the original the values that compiled code has left here."""
+        values = self.slots.unpack_from(self.memory)
+        for name, offset, kind, detail in self.layout.fields:
+            old, slot = getattr(self.original, name), offset // 8
+            if kind == "object":
+                self.parts[name].write_back()
+            elif kind == "array":
+                if isinstance(old, list):
+                    old[:] = self.parts[name].tolist()
+            elif (new := values[slot : slot + detail] if kind == "tuple" else values[slot]) != old:
+                object.__setattr__(self.original, name, type(old)(new) if isinstance(old, Enum) else new)

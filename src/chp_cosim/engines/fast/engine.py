@@ -1,0 +1,123 @@
+"""The engine's functions: check, resolve, identify and run a scenario."""
+
+from pathlib import Path
+from typing import Final
+
+from chp_cosim._version import __version__
+from chp_cosim.control import loading
+from chp_cosim.control.interface import Controller
+from chp_cosim.control.strategies import STRATEGIES
+from chp_cosim.engines import accounts, sizes
+from chp_cosim.engines.base import Cancelled, Monitor, Outcome
+from chp_cosim.engines.energyplus import engine as energyplus
+from chp_cosim.engines.fast.demand import Source
+from chp_cosim.engines.fast.from_file import open_file
+from chp_cosim.engines.fast.from_model import open_model
+from chp_cosim.engines.fast.stepper import Stepper, compile_controller
+from chp_cosim.engines.plant import build_plant, chp_unit
+from chp_cosim.errors import InputError, SimulationError
+from chp_cosim.scenario.scenario import Scenario
+
+_COMPILED_STEPS: Final = 100_000
+_PYTHON_STEPS: Final = 1000
+"""Steps between two reports of progress."""
+
+
+def open_source(scenario: Scenario) -> Source:
+    return open_model(scenario) if scenario.demand is None else open_file(scenario)
+
+
+def check(scenario: Scenario) -> None:
+    """Refuse whatever can be refused without a simulation."""
+    chp_unit(scenario)
+    if open_source(scenario).coupling != "demand":
+        resolve(scenario, Monitor())
+
+
+def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
+    if loading.source_file(scenario.control.strategy):
+        _refuse_extras(loading.controller_class(scenario.control.strategy))
+    source = open_source(scenario)
+    first, last = source.days[0], source.days[-1]
+    period = {"start": f"{first:%m-%d}", "end": f"{last:%m-%d}", "year": first.year, "step_minutes": source.step_s / 60}
+    if period != scenario.period.model_dump():
+        scenario = scenario.with_values({"period": period})
+        source = open_source(scenario)
+    if source.coupling == "file":
+        source.demand(monitor)  # which refuses a file that does not cover the period
+    scenario = sizes.with_thermostat(scenario, direct=source.coupling == "direct")
+
+    def needed() -> dict[str, float]:
+        if source.coupling == "direct":
+            return sizes.HOUSE
+        return sizes.from_demand(scenario, source.demand(monitor).inputs.heat_w, source.step_s)
+
+    resolved = sizes.fill(scenario, needed)
+    build_plant(resolved)
+    return resolved
+
+
+def side_files(scenario: Scenario) -> dict[str, Path]:
+    """The files that the model reads, by its own names for them."""
+    return energyplus.side_files(scenario) if scenario.demand is None else {}
+
+
+def identity(scenario: Scenario) -> dict[str, str]:
+    return {"engine_version": __version__, **open_source(scenario).identity}
+
+
+def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Outcome:
+    if controller is None:
+        try:
+            controller = loading.make_controller(scenario.control.strategy, scenario.control.parameters)
+        except (Exception, SystemExit) as error:
+            raise SimulationError(f"The controller could not be set up:\n{loading.user_traceback(error)}") from None
+    _refuse_extras(controller)
+    compiled = compile_controller(controller) if _is_compiled(controller) else None  # before the long recording
+    source = open_source(scenario)
+    demand = source.demand(monitor)
+    stepper = Stepper(scenario, demand, source.step_s)
+    while stepper.done < stepper.steps:
+        if monitor.cancel.is_set():
+            raise Cancelled
+        try:
+            if compiled:
+                stepper.drive(*compiled, _COMPILED_STEPS)
+            else:
+                _take_steps(stepper, controller, monitor)
+        except (Exception, SystemExit) as error:
+            raise loading.blame(controller, error, stepper.observation(), compiled=bool(compiled)) from None
+        monitor.progress(stepper.done / stepper.steps)
+    if compiled:
+        compiled[1].write_back()
+    columns, residuals = stepper.columns()
+    return Outcome(
+        accounts.frame(columns, accounts.time_index(source.days, source.step_s)),
+        {"coupling": source.coupling, "floor_area_m2": demand.floor_area_m2, **residuals},
+        {},
+        [*source.warnings, *demand.warnings],
+        list(source.notes),
+    )
+
+
+def _take_steps(stepper: Stepper, controller: Controller, monitor: Monitor) -> None:
+    observe, apply, cancelled = stepper.observation, stepper.apply, monitor.cancel.is_set
+    for _ in range(min(_PYTHON_STEPS, stepper.steps - stepper.done)):
+        apply(controller.step(observe()))
+        if cancelled():  # a controller may take seconds over a step
+            return
+
+
+def _refuse_extras(controller: object) -> None:
+    for kind in ("sensors", "actuators"):
+        if (declared := getattr(controller, kind, None)) and not isinstance(declared, property):
+            name = getattr(controller, "__name__", type(controller).__name__)
+            raise InputError(
+                f"The controller {name} declares EnergyPlus {kind}, and the fast engine has none. "
+                f'Set engine = "energyplus", or take out its `{kind}`.'
+            )
+
+
+def _is_compiled(controller: Controller) -> bool:
+    """A built-in strategy is compiled unless it says otherwise, and any other controller if it says so."""
+    return getattr(controller, "compiled", type(controller) in STRATEGIES.values()) is True

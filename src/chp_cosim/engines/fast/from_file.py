@@ -1,0 +1,104 @@
+"""Demand from the scenario's CSV file. No building model is read, and EnergyPlus does not run."""
+
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, Final
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chp_cosim.engines.accounts import time_index
+from chp_cosim.engines.base import Monitor
+from chp_cosim.engines.fast import demand
+from chp_cosim.engines.fast.demand import Demand
+from chp_cosim.errors import InputError
+from chp_cosim.files import sha256
+from chp_cosim.inputs.align import align
+from chp_cosim.inputs.catalogue import weather_file
+from chp_cosim.inputs.demand import read_demand
+from chp_cosim.inputs.weather import COLUMNS, read_weather
+from chp_cosim.scenario.demand import DemandFile
+from chp_cosim.scenario.period import Period
+from chp_cosim.scenario.scenario import Scenario
+from chp_cosim.scenario.tables import Building
+
+_IN_USE: Final = {"weather", "supply_c", "return_c"}
+
+
+def open_file(scenario: Scenario) -> "FileSource":
+    assert scenario.demand is not None
+    building, plain = scenario.building, Building()
+    if unused := [key for key, value in building if key not in _IN_USE and value != getattr(plain, key)]:
+        raise InputError(f"building.{unused[0]} is for a building model, and [demand] takes its place. Remove one.")
+    if building.supply_c < building.return_c + 5:
+        raise InputError("building.return_c must be at least 5 K under building.supply_c. Change one of them.")
+    if scenario.load_management.mode != "none":
+        raise InputError("[load_management] needs a model's appliances, and a demand file has none. Remove it.")
+    weather = weather_file(building.weather)
+    return _open(scenario.demand, scenario.period, weather, sha256(scenario.demand.file), sha256(weather))
+
+
+@lru_cache(maxsize=4)
+def _open(spec: DemandFile, period: Period, weather: Path, content: str, _weather_content: str) -> "FileSource":
+    return FileSource(spec, period, weather, *_read(spec, content))
+
+
+@lru_cache(maxsize=2)
+def _read(spec: DemandFile, _content: str) -> tuple[pd.DataFrame, list[str]]:
+    return read_demand(spec)
+
+
+class FileSource:
+    """Where the period leaves them open, the days, the year and the step are the file's own."""
+
+    coupling = "file"
+
+    def __init__(self, spec: DemandFile, period: Period, weather: Path, frame: pd.DataFrame, notes: list[str]) -> None:
+        self.spec, self.frame, self.weather, self.notes = spec, frame, weather, notes
+        self.identity: dict[str, str] = {}
+        self.warnings: list[str] = []
+        own_step = frame.index[1] - frame.index[0]
+        if period.step_minutes is None:
+            self.step_s = demand.nearest_step_s(own_step / pd.Timedelta(minutes=1)) or 3600.0
+        else:
+            self.step_s = demand.checked_step_s(period.step_minutes)
+        self.days = self._days(period, frame.index[0].ceil("D").date(), (frame.index[-1] + own_step).date())
+        demand.check_length(self.days, self.step_s)
+
+    def _days(self, period: Period, first: date, end: date) -> list[date]:
+        if period.year is not None:
+            return period.days(period.year)
+        if not 1950 <= first.year <= 2100:
+            raise InputError(f"{self.spec.file} starts in {first.year}. Give period.year, between 1950 and 2100.")
+        if (period.start, period.end) != (Period().start, Period().end):
+            return period.days(first.year + (period.start < f"{first:%m-%d}"))
+        days = [first + timedelta(n) for n in range((end - first).days)]
+        if not days:
+            raise InputError(f"{self.spec.file} covers no whole day, from midnight to midnight. Extend it.")
+        if len({(day.month, day.day) for day in days}) < len(days):
+            raise InputError(f"{self.spec.file} covers more than a year. Choose one with period.year.")
+        return days
+
+    def demand(self, monitor: Monitor) -> Demand:
+        return self._demand
+
+    @cached_property
+    def _demand(self) -> Demand:
+        index = time_index(self.days, self.step_s)
+        columns = {str(name): align(self.frame[name], index, source=self.spec.file) for name in self.frame}
+        columns["heat_w"] = columns["space_heating_w"] + columns["hot_water_w"]
+        return Demand(demand.inputs(columns | self._weather(len(index)), self.days), self.spec.floor_area_m2)
+
+    def _weather(self, steps: int) -> dict[str, NDArray[Any]]:
+        """In the middle of each step. A record's radiation is a mean, and its other values are those at its end."""
+        weather = read_weather(self.weather)
+        days = [d.replace(day=28) if (d.month, d.day) == (2, 29) and not weather.leap_day else d for d in self.days]
+        weather.check(days)
+        middles = (np.arange(steps) + 0.5) * self.step_s * weather.records_per_hour / 3600
+        columns = {name: weather.column(COLUMNS[name][0], days) for name in demand.WEATHER}
+        return {
+            name: np.interp(middles, np.arange(len(values)) + (0.5 if "solar" in name else 1.0), values)
+            for name, values in columns.items()
+        }

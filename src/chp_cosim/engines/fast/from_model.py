@@ -1,0 +1,135 @@
+"""Demand that EnergyPlus records from the scenario's building model. A process keeps the latest in memory."""
+
+import json
+import threading
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chp_cosim.engines.accounts import Columns
+from chp_cosim.engines.base import Monitor
+from chp_cosim.engines.energyplus import engine as energyplus
+from chp_cosim.engines.energyplus.adopted import has_own_chp
+from chp_cosim.engines.energyplus.prepare import couple, open_building
+from chp_cosim.engines.energyplus.survey import survey
+from chp_cosim.engines.energyplus.timing import STEPS_MINUTES
+from chp_cosim.engines.fast import demand
+from chp_cosim.engines.fast.demand import Demand
+from chp_cosim.engines.fast.physics.house import Record, Zones
+from chp_cosim.errors import InputError
+from chp_cosim.files import sha256
+from chp_cosim.inputs.catalogue import model_file, weather_file
+from chp_cosim.results.columns import OPTIONAL_POWERS
+from chp_cosim.scenario.scenario import Scenario, input_files, to_tables
+
+_UNTOUCHED: Final = ("pv_electricity_w", "wind_electricity_w", *OPTIONAL_POWERS)
+_RECORDED_MINUTES: Final = 10
+"""For a run whose steps are longer than EnergyPlus takes."""
+_KEPT_DEMANDS: Final = 2
+_FULLY_OPEN: Final = 0.98
+
+_lock = threading.Lock()
+_demands: dict[Any, tuple[Demand, Columns, dict[Any, float]]] = {}
+
+
+def open_model(scenario: Scenario) -> "ModelSource":
+    building = scenario.building
+    files = dict.fromkeys((model_file(building.model), weather_file(building.weather), *input_files(building)))
+    tables = {"building": to_tables(building), "period": to_tables(scenario.period)}
+    if scenario.load_management.mode != "none":  # its limit has no bearing on the loads, and a sweep may change it
+        tables["load_management"] = to_tables(scenario.load_management) | {"limit_w": 1.0}
+    source = _open(json.dumps(tables), tuple(map(sha256, files)))
+    if source.side_files != {path: path.is_file() and sha256(path) for path in source.side_files}:
+        _open.cache_clear()
+        return open_model(scenario)
+    return source
+
+
+@lru_cache(maxsize=16)
+def _open(tables: str, contents: tuple[str, ...]) -> "ModelSource":
+    return ModelSource(Scenario().with_values(json.loads(tables)), contents)
+
+
+class ModelSource:
+    def __init__(self, scenario: Scenario, contents: tuple[str, ...]) -> None:
+        minutes = scenario.period.step_minutes
+        step_s = None if minutes is None else demand.checked_step_s(minutes)
+        if step_s is not None:
+            minutes = step_s / 60 if step_s / 60 in STEPS_MINUTES else 1 if step_s < 60 else _RECORDED_MINUTES
+        building = open_building(scenario.with_values({"period.step_minutes": minutes}))
+        if has_own_chp(building.model):
+            raise InputError(
+                f"{scenario.building.model} has a CHP plant of its own, which only EnergyPlus can run. "
+                'Set engine = "energyplus", or take the plant out of the model.'
+            )
+        self.days, self.recorded_s, self.step_s = building.days, building.step_s, step_s or building.step_s
+        demand.check_length(self.days, self.step_s)
+        wiring, coupling = couple(building, scenario)
+        self.groups, self.coupling = wiring.groups, coupling.name
+        self.notes, self.warnings = building.notes, building.warnings
+        self.side_files = {path: sha256(path) for path in building.side_files.values()}
+        self.identity = energyplus.identity(scenario)
+        self.identity["energyplus_version"] = self.identity.pop("engine_version")
+        self.scenario = scenario.with_values(
+            {"period.step_minutes": building.step_minutes, "period.year": self.days[0].year, "load_management": None}
+        )
+        self.key = (self.scenario.model_dump_json(), contents, *self.side_files.values(), self.step_s)
+
+    def demand(self, monitor: Monitor) -> Demand:
+        with _lock:  # a run and its baseline ask at once
+            found = _demands.pop(self.key) if self.key in _demands else self._record(monitor)
+            plain, schedules, levels_w = _demands[self.key] = found
+            while len(_demands) > _KEPT_DEMANDS:
+                del _demands[next(iter(_demands))]
+        if not self.groups:
+            return plain
+        groups_w = np.zeros((len(plain.inputs.heat_w), len(self.groups)))
+        for number, (_, loads) in enumerate(self.groups):
+            weights_w = dict.fromkeys((load.schedule for load in loads), 0.0)
+            for load in loads:
+                if np.isnan(levels_w[load]):
+                    raise InputError(f"The load '{load.key}' cannot be shed. Leave it out of [load_management].")
+                weights_w[load.schedule] += levels_w[load] * load.multiplier
+            groups_w[:, number] = sum(weight_w * schedules[name] for name, weight_w in weights_w.items())
+        floors = [floor for floor, _ in self.groups]
+        return replace(plain, inputs=replace(plain.inputs, groups_w=groups_w), floors=floors)
+
+    def _record(self, monitor: Monitor) -> tuple[Demand, Columns, dict[Any, float]]:
+        found = survey(self.scenario, monitor)
+        columns, schedules = (
+            {name: demand.on_steps(values, self.recorded_s, self.step_s) for name, values in some.items()}
+            for some in (found.columns, found.schedules)
+        )
+        if self.step_s != self.recorded_s:  # a step of the recording is then no step of the run
+            del columns["loads_w"]
+        zones = Zones(**found.fabric) if found.fabric else None
+        plain = Demand(
+            demand.inputs(columns, self.days),
+            found.floor_area_m2,
+            house=(zones, _house_record(columns, zones, self.scenario.building.supply_c)) if zones else None,
+            untouched={name: columns[name] for name in _UNTOUCHED if name in columns},
+            warnings=found.warnings,
+        )
+        return plain, schedules, found.levels_w
+
+
+def _house_record(columns: Columns, zones: Zones, supply_c: float) -> Record:
+    """Valve positions and temperatures that give back the recorded heat exactly, as long as nothing differs."""
+
+    def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: Any) -> NDArray[Any]:
+        return np.asarray(np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise))
+
+    room_c, valve_w_per_k = columns["zone room_c"], zones.valve_w_per_k.astype(np.float32)
+    spare_k = room_c - columns["zone foot_c"]
+    by_room, by_flow = 1 - spare_k / zones.throttling_k.astype(np.float32), columns["zone flow_w_per_k"] / valve_w_per_k
+    opening = np.where(by_flow > _FULLY_OPEN, np.maximum(by_flow, by_room), by_flow)
+    opening = np.where(by_flow > 0, opening, np.minimum(by_room, 0))
+    return_c = supply_c - ratio(columns["zone heat_w"], np.minimum(opening, 1) * valve_w_per_k, supply_c - room_c)
+    tap_w_per_k = columns["tap_w_per_k"]
+    tap_c = ratio(columns["tap_target_w"], tap_w_per_k, 0.0)
+    mains_c = np.minimum(tap_c, supply_c) - ratio(columns["hot_water_w"], tap_w_per_k, 0.0)
+    fields = (room_c, opening, return_c, spare_k, tap_w_per_k, tap_c, mains_c)
+    return Record(*(np.ascontiguousarray(values, np.float32) for values in fields))
