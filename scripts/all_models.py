@@ -9,6 +9,8 @@ import json
 import re
 import time
 import warnings
+from calendar import day_name
+from datetime import date
 from pathlib import Path
 
 from common import hardware, publish, table
@@ -40,7 +42,9 @@ def untouched_kwh(model: Path, weather: Path, days: int, meters: tuple[str, ...]
     text = re.sub(r"!.*", "", model.read_text("latin-1"))
     objects = [[field.strip() for field in each.split(",")] for each in text.split(";") if each.strip()]
     period = next(each for each in objects if each[0].lower() == "runperiod")
-    period[1:7] = ["WEEK", "1", "1", period[4], "1", str(days)]
+    days_in = (date(2017, int(period[2]), int(period[3])) - date(2017, 1, 1)).days  # not all start on 1 January
+    weekday = day_name[(list(day_name).index(period[8].title()) - days_in) % 7]
+    period[1:9] = ["WEEK", "1", "1", "", "1", str(days), "", weekday]
     kept = [each for each in objects if each[0].lower() != "runperiod" and not each[0].lower().startswith("output")]
     next(each for each in kept if each[0].lower() == "simulationcontrol")[4:6] = ["No", "Yes"]
     variables = {kind.lower(): variable for kind, variable in GENERATORS.items()}

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from chp_cosim.batch.runner import run_batch
     from chp_cosim.batch.study import Study
     from chp_cosim.control.interface import ChpMode, Command, Controller, Observation, Ratings
+    from chp_cosim.engines.energyplus.eppy_models import open_idf
     from chp_cosim.errors import InputError, ResultWarning, SimulationError
     from chp_cosim.results.result import Result
     from chp_cosim.scenario.scenario import Scenario
@@ -32,6 +33,7 @@ __all__ = [
     "Study",
     "__version__",
     "run_batch",
+    "open_idf",
     "simulate",
 ]
 
@@ -42,6 +44,7 @@ _HOMES = {
     "Scenario": "scenario.scenario",
     "Study": "batch.study",
     "run_batch": "batch.runner",
+    "open_idf": "engines.energyplus.eppy_models",
     "simulate": "simulation.simulate",
 }
 

@@ -6,7 +6,7 @@ from types import FrameType
 
 import typer
 
-from chp_cosim.cli import assess, batch, report, run, starting
+from chp_cosim.cli import assess, batch, inspect, report, run, starting
 from chp_cosim.errors import InputError, SimulationError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app.command("run")(run.run)
 app.command("batch")(batch.batch)
 app.command("assess")(assess.assess)
 app.command("report")(report.report)
+app.command("inspect")(inspect.inspect)
 app.command("list")(starting.list_names)
 app.command("init")(starting.init)
 app.command("doctor")(starting.doctor)

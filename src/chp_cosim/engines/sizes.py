@@ -20,7 +20,7 @@ _BUFFERED_STEPS: Final = 4
 _BUFFERED_CHP_S: Final = 3600.0
 
 
-def _given(scenario: Scenario, key: str) -> Any:
+def given(scenario: Scenario, key: str) -> Any:
     table, name = key.split(".")
     return getattr(getattr(scenario, table), name)
 
@@ -43,7 +43,7 @@ def from_demand(scenario: Scenario, heat_w: NDArray[np.float64], step_s: float) 
     base_w = hourly_w[0 if scenario.boiler.capacity_w == 0 else np.argmax(hourly_w * np.arange(1, len(hourly_w) + 1))]
     heat_ratio, peak_w = unit.rated_heat_w / unit.rated_power_w, float(heat_w.max())
     sizes = {CHP: _up(float(base_w) / heat_ratio, 100), BOILER: _up(peak_w, 1000)}
-    chp_w, boiler_w = (sizes[key] if _given(scenario, key) is None else _given(scenario, key) for key in (CHP, BOILER))
+    chp_w, boiler_w = (sizes[key] if given(scenario, key) is None else given(scenario, key) for key in (CHP, BOILER))
     held_j = max(chp_w * heat_ratio * _BUFFERED_CHP_S, peak_w * _BUFFERED_STEPS * step_s)
     j_per_k = max(held_j / (CHARGE_C - scenario.building.return_c), boiler_w * MIN_TURNOVER_S / MIN_RISE_K)
     return sizes | {TANK: _up(j_per_k / (water().density_kg_m3 * water().specific_heat_j_kgk), 0.1)}
@@ -80,9 +80,9 @@ def fill(scenario: Scenario, sizes: Callable[[], dict[str, float]]) -> Scenario:
 
     The baseline has the run's own tank, and a boiler no smaller than the building needs when it stands alone.
     """
-    missing = [key for key in (CHP, TANK, BOILER) if _given(scenario, key) is None]
+    missing = [key for key in (CHP, TANK, BOILER) if given(scenario, key) is None]
     needed = sizes() if missing or scenario.baseline.boiler_capacity_w is None else {}
-    values = {key: needed[key] if key in missing else _given(scenario, key) for key in (CHP, TANK, BOILER)}
+    values = {key: needed[key] if key in missing else given(scenario, key) for key in (CHP, TANK, BOILER)}
     values["baseline.tank_volume_m3"] = scenario.baseline.tank_volume_m3 or values[TANK]
     values["baseline.boiler_capacity_w"] = scenario.baseline.boiler_capacity_w or max(values[BOILER], needed[BOILER])
     return scenario.with_values(values)

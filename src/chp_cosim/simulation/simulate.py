@@ -6,10 +6,14 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from chp_cosim.control import loading
 from chp_cosim.control.interface import Controller
+from chp_cosim.engines import sizes
 from chp_cosim.engines.base import Monitor
+from chp_cosim.engines.energyplus import eppy_bridge, eppy_models
 from chp_cosim.errors import InputError, ResultWarning, SimulationError
 from chp_cosim.results.result import Result
 from chp_cosim.scenario.scenario import Scenario
@@ -23,6 +27,7 @@ def simulate(
     scenario: Scenario | str | os.PathLike[str] | None = None,
     controller: Controller | None = None,
     *,
+    model: Any = None,
     baseline: bool = True,
     progress: Progress | None = None,
 ) -> Result:
@@ -35,6 +40,9 @@ def simulate(
     controller
         Any object with ``step(obs) -> Command``, in place of the scenario's strategy. EnergyPlus runs a copy of it in
         another process; its attributes are copied back at the end.
+    model
+        An eppy ``IDF``, in place of the scenario's model; its ``epw``, if set, replaces the default weather. It may
+        also be given alone, as the first argument.
     baseline
         ``False`` skips the baseline, and leaves the savings ``None``.
     progress
@@ -43,18 +51,28 @@ def simulate(
     Raises `InputError` for bad input and `SimulationError` for a run that fails. Whatever should be known before the
     figures are used is issued as a `ResultWarning`, and kept in ``result.warnings``.
     """
+    if eppy_bridge.is_idf(scenario):
+        scenario, model = None, scenario
     if not isinstance(scenario, Scenario | str | os.PathLike | None):
         raise InputError(f"simulate() takes a Scenario, a file or a preset first, not {scenario!r:.100}.")
     if not isinstance(scenario, Scenario):
         scenario = Scenario() if scenario is None else Scenario.load(scenario)
+    if model is not None:
+        scenario = eppy_models.with_model(scenario, model)
     if controller is None:
         loading.controller_class(scenario.control.strategy)
     else:
         loading.check_controller(controller)
         scenario = scenario.with_values({"control": {"strategy": loading.FROM_PYTHON + type(controller).__name__}})
     report = progress or (lambda name, share: None)
+    unsized = [key for key in sizes.HOUSE if sizes.given(scenario, key) is None]
     scenario = resolve(scenario, Monitor(partial(report, "sizing")))
     result = _run_together(scenario, controller, baselines.baselines_of(scenario) if baseline else {}, report)
+    if unsized and result.summary.get("coupling") == "demand":
+        chosen = ", ".join(f"{key} = {sizes.given(scenario, key):g}" for key in unsized)
+        result.provenance["notes"].append(f"Sized from the demand of this period: {chosen}.")
+    if model is not None:
+        result.files["building.idf"] = Path(scenario.building.model).read_bytes()
     for text in result.warnings:
         warnings.warn(text, ResultWarning, stacklevel=2)
     return result

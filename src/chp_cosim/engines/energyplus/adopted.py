@@ -153,7 +153,7 @@ class Adopted(Coupling):
         else:
             fields |= {"heater_maximum_capacity": capacity_w, "setpoint_temperature_schedule_name": set_point}
             fields |= {"deadband_temperature_difference": 5.0, "heater_control_type": "Cycle"}
-        own.tank_fields.update(fields, source_side_effectiveness=0.0)
+        own.tank_fields.update(fields, source_side_effectiveness=1e-6)
 
     def finish(self, columns: Columns, echo: Echo) -> None:
         columns["heat_unmet_w"] = np.maximum(columns["heat_unmet_w"], 0.0)

@@ -40,6 +40,12 @@ def fail(error: BaseException) -> NoReturn:
     _wait_for_the_end()
 
 
+def finish(value: Any) -> NoReturn:
+    """End the process and return ``value`` in the parent, even from inside a callback."""
+    send("return", value)
+    _wait_for_the_end()
+
+
 def guarded(action: Callable[[], None]) -> Callable[[Any], None]:
     """A callback for the engine that does not let an exception pass unseen."""
 
@@ -76,7 +82,6 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     sys.stdout = sys.stderr = _Forward()
     try:
-        send("return", task(*args))
+        finish(task(*args))
     except BaseException as error:
         fail(error)
-    _wait_for_the_end()

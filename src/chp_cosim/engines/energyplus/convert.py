@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import re
 import subprocess
 import sys
@@ -10,15 +11,16 @@ from typing import Final, Literal
 
 from chp_cosim.engines.energyplus import logs
 from chp_cosim.engines.energyplus.api import run_plain
-from chp_cosim.engines.energyplus.install import Install
+from chp_cosim.engines.energyplus.install import Install, release
 from chp_cosim.engines.energyplus.model import Model
 from chp_cosim.engines.energyplus.process import run_child, work_folder
+from chp_cosim.engines.energyplus.schema import fields_of
 from chp_cosim.errors import SimulationError
 from chp_cosim.files import cache_folder, prune, write_file
 
 _CACHE_MB: Final = 300
+_TEMPLATE: Final = "HVACTemplate:"
 _TEMPLATES: Final = "HVACTemplate:* objects found"  # the engine says so after it has converted them
-_MANAGER: Final = "EnergyManagementSystem:ProgramCallingManager"
 
 
 class Unreadable(Exception):
@@ -53,24 +55,33 @@ def without_comments(idf: str) -> str:
     return re.sub(r"!.*", "", idf)
 
 
+def _identity(idf_object: str) -> str:
+    return ",".join(field.strip().upper() for field in idf_object.split(",", 2)[:2])
+
+
 def from_idf(idf: str, engine: Install) -> Model:
-    """The model of an IDF, with what depended on the order of its objects kept in that order."""
-    model, bare = Model(json.loads(convert(idf, "idf", engine))), without_comments(idf)
-    for kind in ("RunPeriod", _MANAGER):
-        written = [name.strip() for name in re.findall(rf"(?:^|;)\s*{kind}\s*,([^,;]*)", bare, re.IGNORECASE)]
-        objects = model.of(kind)
-        # The engine takes epJSON objects in the order of their names. Only user-defined components refer to these.
-        for place, name in enumerate(written if written != sorted(written) else ()):
-            if (
-                name in objects
-                and "userdefined" not in str(objects[name].get("energyplus_model_calling_point")).lower()
-            ):
-                objects[f"{place:04d} {name}"] = objects.pop(name)
-    return model
+    places = {_identity(each): place for place, each in enumerate(without_comments(idf).split(";"))}
+    return Model(json.loads(convert(idf, "idf", engine)), places)
+
+
+def to_idf(model: Model, engine: Install) -> str:
+    """The model as an IDF, its objects in the order in which its author had them and any new ones last.
+
+    The engine takes epJSON objects in the order of their names, which would change the order in which a model's EMS
+    programs and load centres run.
+    """
+    # The engine writes no IDF from a model that has templates, or another version than its own.
+    rest = Model({kind: objects for kind, objects in model.objects.items() if not kind.startswith(_TEMPLATE)})
+    rest.objects["Version"] = {"Version 1": {"version_identifier": "{}.{}".format(*release(engine.version))}}
+    objects = convert(rest.dumps().decode(), "epJSON", engine).split("\n\n")
+    for kind, name, fields in model.each(*sorted(model.objects.keys() - rest.objects.keys())):
+        values = [] if kind.startswith(f"{_TEMPLATE}Zone:") else [name]
+        objects.append(",\n  ".join([kind, *values, *(str(fields.get(key, "")) for key in fields_of(kind))]) + ";")
+    return "\n\n".join(sorted(objects, key=lambda each: model.places.get(_identity(without_comments(each)), math.inf)))
 
 
 def has_templates(model: Model) -> bool:
-    return any(kind.startswith("HVACTemplate:") for kind in model.objects)
+    return any(kind.startswith(_TEMPLATE) for kind in model.objects)
 
 
 def expand_templates(idf: str, engine: Install) -> str:

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
 from typing import Any
 
 from chp_cosim.engines.energyplus.loads import matches
 from chp_cosim.engines.energyplus.model import Fields, Model
+from chp_cosim.engines.energyplus.schema import fields_of
 from chp_cosim.errors import InputError, suggest
-from chp_cosim.inputs.catalogue import engine_package
 
 
 def _plain(name: str) -> str:
@@ -17,16 +16,6 @@ def _plain(name: str) -> str:
 
 def _find(name: str, known: Iterable[str]) -> str | None:
     return next((each for each in known if _plain(each) == _plain(name)), None)
-
-
-@cache
-def _schema_fields(kind: str) -> list[str]:
-    """Every field of a type, from the source of the wheel's data classes, which would take seconds to import."""
-    source = (engine_package() / "model" / "model.py").read_text("utf-8")
-    for name, body in re.findall(r"^class (\w+)\(BaseModel\):\n((?: .*\n)+)", source, re.MULTILINE):
-        if _plain(name) == _plain(kind):
-            return re.findall(r"^    (\w+):", body, re.MULTILINE)
-    return []
 
 
 def apply_edits(model: Model, edits: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> None:
@@ -61,7 +50,7 @@ def _spelt(value: Any) -> Any:
 
 def _locate(kind: str, fields: Fields, field: str) -> tuple[Fields, str]:
     """The table and the key that a field's name stands for. eppy numbers the fields that epJSON keeps in lists."""
-    known = [*fields, *_schema_fields(kind)]
+    known = [*fields, *fields_of(kind)]
     if key := _find(field, known):
         return fields, key
     if number := re.search(r"\d+", field):

@@ -1,15 +1,13 @@
-"""Models edited with eppy (the ``eppy`` extra)."""
+"""To and from eppy (the ``eppy`` extra), and a scenario's ``edit_function``."""
 
-import hashlib
 import io
-import os
 from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from chp_cosim.control.loading import load_module, source_file, user_traceback
-from chp_cosim.engines.energyplus.install import Install, choose_engine, release
+from chp_cosim.engines.energyplus.install import Install, release
 from chp_cosim.engines.energyplus.process import run_child, work_folder
 from chp_cosim.errors import InputError, suggest
 
@@ -67,37 +65,3 @@ def _edit(text: str, function: str, arguments: dict[str, Any], idd: Path) -> str
 
 def is_idf(thing: object) -> bool:
     return hasattr(thing, "idfobjects") and hasattr(thing, "idfstr")
-
-
-def open_idf(model: str | os.PathLike[str] = "tek10-multifamily") -> Any:
-    """An IDF or epJSON file, or a bundled model, as an eppy ``IDF`` that `simulate` takes. The IDD is found for you."""
-    from chp_cosim.engines.energyplus.load import read_source
-    from chp_cosim.inputs.catalogue import models
-
-    source = read_source(models().get(str(model)) or Path(model).resolve())
-    engine = choose_engine(None, source.version)
-    idf = parse(source.as_idf(engine), find_idd(engine))
-    idf.idfname = str(source.path)
-    return idf
-
-
-def as_settings(idf: Any) -> dict[str, Path]:
-    """The scenario keys that stand for an eppy model. It is kept as a file, with its side files, in the cache."""
-    from chp_cosim.engines.energyplus import side_files
-    from chp_cosim.engines.energyplus.convert import Unreadable, from_idf
-    from chp_cosim.engines.energyplus.load import idf_version
-    from chp_cosim.files import cache_folder, prune, write_file
-
-    text = text_of(idf)
-    home = Path(idf.idfname).resolve() if isinstance(idf.idfname, str | os.PathLike) else Path.cwd() / "eppy.idf"
-    try:
-        beside = side_files.find(from_idf(text, choose_engine(None, idf_version(text))), home)
-    except Unreadable as error:
-        raise InputError(f"EnergyPlus cannot read the eppy model. Mend these:\n{error}") from None
-    files = {f"{home.stem}.idf": text.encode(), **{path.name: path.read_bytes() for path in beside.values()}}
-    folder = cache_folder("eppy") / hashlib.sha256(b"".join(files.values())).hexdigest()[:32]
-    for name, content in files.items():
-        write_file(folder / name, content, overwrite=True)
-    prune(folder.parent, 1000)
-    weather = getattr(idf, "epw", None)
-    return {"building.model": folder / f"{home.stem}.idf"} | ({"building.weather": Path(weather)} if weather else {})

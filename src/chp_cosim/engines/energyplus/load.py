@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -31,7 +32,7 @@ class Source:
     version: str | None
 
     def as_idf(self, engine: Install) -> str:
-        return convert.convert(self.text, "epJSON", engine) if self.is_json else self.text
+        return convert.to_idf(Model(json.loads(self.text)), engine) if self.is_json else self.text
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,11 @@ class Loaded:
     source: Source
     engine: Install
     epjson: bytes
+    places: Mapping[str, int]
 
     def model(self) -> Model:
         """A copy of the caller's own."""
-        return Model(json.loads(self.epjson))
+        return Model(json.loads(self.epjson), self.places)
 
     @property
     def other_version(self) -> str | None:
@@ -67,7 +69,8 @@ def _source(path: Path, text: str) -> Source:
             raise InputError(f"{path} is not an EnergyPlus building: it has no Zone. Give an IDF or epJSON file.")
         return Source(path, text, False, idf_version(text))
     try:
-        versions = [fields.get("version_identifier") for fields in json.loads(text).get("Version", {}).values()]
+        kinds = {kind: [dict(each.items()) for each in objects.values()] for kind, objects in json.loads(text).items()}
+        versions = [fields.get("version_identifier") for fields in kinds.get("Version", [])]
     except (ValueError, AttributeError) as error:
         raise InputError(f"{path} is not valid epJSON: {error}. Mend it, or export it again.") from None
     return Source(path, text, True, str(versions[0]) if versions and versions[0] else None)
@@ -83,7 +86,7 @@ def load_model(building: Building) -> Loaded:
 
 @lru_cache(maxsize=4)
 def _load(source: Source, engine: Install, changes: str, _function_hash: str | None) -> Loaded:
-    loaded = Loaded(source, engine, b"")
+    loaded = Loaded(source, engine, b"", {})
     if version := loaded.other_version:
         behind = release(engine.version)[0] - release(version)[0]
         newer = release(version) > release(engine.version)
@@ -101,7 +104,7 @@ def _load(source: Source, engine: Install, changes: str, _function_hash: str | N
         )
     if model.of("ExternalInterface"):
         raise InputError(f"{source.path} has an ExternalInterface, which would wait for another program. Remove it.")
-    return Loaded(source, engine, model.dumps())
+    return Loaded(source, engine, model.dumps(), model.places)
 
 
 def _built(
@@ -117,5 +120,5 @@ def _built(
     model = Model(json.loads(source.text)) if source.is_json and not edit_function else convert.from_idf(idf, engine)
     if edit:
         apply_edits(model, edit)
-        idf = convert.convert(model.dumps().decode(), "epJSON", engine)
+        idf = convert.to_idf(model, engine)
     return convert.from_idf(convert.expand_templates(idf, engine), engine) if convert.has_templates(model) else model

@@ -1,7 +1,7 @@
 """A building model held as epJSON."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 Fields = dict[str, Any]
@@ -13,8 +13,10 @@ PREFIX = "CHP-COSIM"
 class Model:
     """Objects by type and name. As in EnergyPlus, names are compared without regard to letter case."""
 
-    def __init__(self, objects: dict[str, dict[str, Fields]]) -> None:
+    def __init__(self, objects: dict[str, dict[str, Fields]], places: Mapping[str, int] | None = None) -> None:
         self.objects = objects
+        self.places = places or {}
+        """Where each object stood in the IDF that the model came from, by ``TYPE,NAME``."""
 
     def of(self, kind: str) -> dict[str, Fields]:
         """The objects of one type, by name."""
@@ -23,8 +25,8 @@ class Model:
     def each(self, *kinds: str) -> Iterator[tuple[str, str, Fields]]:
         """Type, name and fields of every object of these types, in the engine's order."""
         for kind in kinds:
-            for name, fields in sorted(self.of(kind).items()):
-                yield kind, name, fields
+            for name in sorted(self.of(kind), key=lambda name: (self.places.get(f"{kind},{name}".upper(), 0), name)):
+                yield kind, name, self.objects[kind][name]
 
     def name_of(self, kind: str, name: str) -> str | None:
         """An object's name as the model spells it, if there is such an object."""

@@ -27,7 +27,7 @@ TANK_TYPE: Final = "WaterHeater:Stratified"
 _ALWAYS: Final = f"{PREFIX} ALWAYS"
 _PLANT_ROOM: Final = f"{PREFIX} PLANT ROOM"
 _PLANT_ROOM_C: Final = 20.0
-_COLD_WATER_KG_M3: Final = 1000.0  # the engine turns volumes into masses at 5 °C
+COLD_WATER_KG_M3: Final = 1000.0  # the engine turns volumes into masses at 5 °C
 _NO_LIMIT: Final = 1e9
 
 Component = tuple[str, str, str, str]
@@ -39,7 +39,7 @@ def add_plant(model: Model, plant: Plant, *, zone: str | None) -> None:
     model.constant(_ALWAYS, 1.0)
     model.constant(_PLANT_ROOM, _PLANT_ROOM_C)
     model.constant(BOILER_SET_POINT, CHARGE_C)
-    flow_m3_s = 1.01 * plant.max_flow_kg_s / _COLD_WATER_KG_M3
+    flow_m3_s = 1.01 * plant.max_flow_kg_s / COLD_WATER_KG_M3
     supply = [_add_pump(model, flow_m3_s)]
     if plant.boiler_capacity_w > 0:
         supply.append(_add_boiler(model, plant.boiler_capacity_w, flow_m3_s, inlet=supply[-1][3]))
@@ -147,7 +147,7 @@ def _add_tank(model: Model, plant: Plant, zone: str | None, flow_m3_s: float, *,
         uniform_skin_loss_coefficient_per_unit_area_to_ambient_temperature=tank.loss_w_per_m2k(
             plant.tank_volume_m3, plant.tank_insulation_m
         ),
-        peak_use_flow_rate=plant.max_draw_kg_s / _COLD_WATER_KG_M3,
+        peak_use_flow_rate=plant.max_draw_kg_s / COLD_WATER_KG_M3,
         use_flow_rate_fraction_schedule_name=model.constant(DRAW_FLOW, 0.0),
         cold_water_supply_temperature_schedule_name=model.constant(DRAW_RETURN, _PLANT_ROOM_C),
         use_side_inlet_height=0.0,

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
-from typing import Final
 
 from chp_cosim.engines.energyplus import loads, logs, meters, sensors, side_files, timing
 from chp_cosim.engines.energyplus.adopted import Adopted, has_own_chp
+from chp_cosim.engines.energyplus.convert import Unreadable, to_idf
 from chp_cosim.engines.energyplus.coupling import Coupling
 from chp_cosim.engines.energyplus.demand import Demand
 from chp_cosim.engines.energyplus.direct import Direct, is_direct
@@ -18,11 +18,9 @@ from chp_cosim.engines.energyplus.wiring import Wiring
 from chp_cosim.engines.plant import build_plant
 from chp_cosim.equipment.plant import Plant
 from chp_cosim.errors import InputError, SimulationError
-from chp_cosim.inputs.catalogue import weather_file
+from chp_cosim.inputs.catalogue import models, weather_file
 from chp_cosim.inputs.weather import Weather, read_weather
 from chp_cosim.scenario.scenario import Scenario
-
-MODEL: Final = "model.epJSON"
 
 
 @dataclass(frozen=True)
@@ -46,16 +44,27 @@ class Building:
     def steps(self) -> int:
         return len(self.days) * 1440 // self.step_minutes
 
+    @property
+    def file_name(self) -> str:
+        """A user's IDF is run as an IDF, in its own order. Nothing in the bundled houses depends on theirs."""
+        return "model.idf" if self.model.places and self.loaded.source.path not in models().values() else "model.epJSON"
+
     def write(self, folder: Path) -> dict[str, bytes]:
         """Put everything that the engine reads into its folder, and return the model and its side files."""
         files = side_files.gather(self.model, self.side_files)
-        files[MODEL] = self.model.dumps()
+        try:
+            as_idf = self.file_name.endswith(".idf")
+            files[self.file_name] = to_idf(self.model, self.loaded.engine).encode() if as_idf else self.model.dumps()
+        except Unreadable as error:
+            raise SimulationError(
+                f"EnergyPlus {self.loaded.engine.version} refuses the model with the plant:\n{error}"
+            ) from None
         for name, content in (*files.items(), ("weather.epw", self.weather.clean_epw())):
             (folder / name).write_bytes(content)
         return files
 
     def arguments(self, folder: Path) -> list[str | Path]:
-        return ["-w", folder / "weather.epw", "-d", folder, folder / MODEL]
+        return ["-w", folder / "weather.epw", "-d", folder, folder / self.file_name]
 
     def check_finished(self, exit_code: int, steps: int, folder: Path) -> None:
         """A run that was stopped also exits with 0, so the steps are counted too."""
@@ -132,6 +141,7 @@ def assemble(building: Building, scenario: Scenario) -> Assembly:
     wiring, coupling = couple(building, scenario)
     if isinstance(coupling, Adopted):
         plant = replace(plant, chp=plant.chp and coupling.own.unit(model, plant.chp), boiler_capacity_w=0.0)
+        timing.converge_plant(model, max(building.step_minutes, 5))  # its loops may be laid out in any way
     else:
         add_plant(model, plant, zone=coupling.plant_zone)
         timing.converge_plant(model, building.step_minutes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from chp_cosim.engines import accounts
 from chp_cosim.engines.accounts import Columns
+from chp_cosim.engines.energyplus.plant import COLD_WATER_KG_M3
 from chp_cosim.equipment import tank
 from chp_cosim.equipment.plant import Plant
 from chp_cosim.errors import SimulationError
@@ -53,7 +54,8 @@ def account_heat(columns: Columns, plant: Plant, step_s: float) -> None:
     if "tank_stored_w" in columns:  # a model's own tank, which serves the building in the same step
         return
     mean_c = sum((columns[name] for name in TANK_COLUMNS), np.zeros(len(served_w))) / tank.NODES
-    held_w = (mean_c - tank.START_C) * plant.tank_j_per_k / step_s - served_w
+    tank_j_per_k = plant.tank_volume_m3 * COLD_WATER_KG_M3 * plant.water.specific_heat_j_kgk
+    held_w = (mean_c - tank.START_C) * tank_j_per_k / step_s - served_w
     columns["tank_stored_w"] = np.diff(held_w, prepend=0.0)
 
 

@@ -71,7 +71,7 @@ def survey(scenario: Scenario, monitor: Monitor) -> Survey:
     if isinstance(coupling, Direct):
         rooms.wire(building.model, wiring)
     inputs = [_code_sha256(), building.loaded.engine.version, repr(wiring.channels), sha256(building.weather.path)]
-    inputs += map(sha256, building.side_files.values())
+    inputs += [*map(sha256, building.side_files.values()), repr(building.model.places)]
     kept = cache_folder("demand") / f"{hashlib.sha256(repr(inputs).encode() + building.model.dumps()).hexdigest()}.npz"
     with _only_one(kept, monitor):
         arrays = _fetch(kept)

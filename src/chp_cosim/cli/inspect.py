@@ -1,0 +1,65 @@
+"""``chp-cosim inspect``."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+_SHOWN = 40
+_COUPLINGS = {
+    "demand": "the plant serves the heat that these sources make",
+    "direct": "the tank feeds the model's own water loop",
+    "own plant": "the controller drives the model's own CHP",
+}
+
+
+def inspect(
+    model: Annotated[str, typer.Argument(help="An IDF or epJSON file, or a bundled model.")],
+    search: Annotated[
+        str | None, typer.Option(metavar="WORDS", help="List the sensors and actuators that have all these words.")
+    ] = None,
+    energyplus: Annotated[Path | None, typer.Option(metavar="DIR", help="An installed EnergyPlus to use.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+) -> None:
+    """Show a model's version, floor area, heat sources, sheddable loads, sensors and actuators."""
+    from chp_cosim.cli import display
+    from chp_cosim.engines.energyplus import inspection
+    from chp_cosim.scenario.scenario import Scenario
+
+    found = inspection.inspect(Scenario().with_values({"building.model": model, "building.energyplus": energyplus}))
+    words = (search or "").lower().split()
+    for kind in ("sensors", "actuators"):
+        found[kind] = [point for point in found[kind] if all(w in " ".join(point.values()).lower() for w in words)]
+    if as_json:
+        print(json.dumps(found, indent=1))
+    else:
+        print("\n".join(_described(found, searched=search is not None)))
+    display.show_warnings(found["warnings"])
+
+
+def _listed(title: str, lines: list[str], most: int = _SHOWN) -> Iterable[str]:
+    yield f"\n{title}: {len(lines) or 'none'}"
+    yield from (f"  {line}" for line in lines[:most])
+    if lines[most:]:
+        yield f"  and {len(lines) - most} more; --json gives them all"
+
+
+def _described(found: dict[str, Any], *, searched: bool) -> Iterable[str]:
+    yield found["model"]
+    yield f"Version {found['version'] or 'not given'}, run by EnergyPlus {found['engine_version']}"
+    yield f"Floor area {found['floor_area_m2']:,.0f} m², steps of {found['step_minutes']} minutes"
+    yield f"Coupling: {found['coupling']} ({', '.join([_COUPLINGS[found['coupling']], *found['own_chp']])})"
+    if searched:
+        for kind in ("sensors", "actuators"):
+            points = [
+                f"{json.dumps([*point.values()][:-1], ensure_ascii=False)}  {point['unit']}" for point in found[kind]
+            ]
+            yield from _listed(kind.capitalize(), points, most=200)
+        return
+    yield from _listed("Heat sources", ["{type} '{name}': {fuel}, {serves}".format(**s) for s in found["heat_sources"]])
+    yield from _listed("Left alone", ["{type} '{name}'".format(**other) for other in found["left_alone"]])
+    yield from _listed("Sheddable loads", found["sheddable_loads"])
+    counts = f"{len(found['sensors']):,} sensors and {len(found['actuators']):,} actuators"
+    yield f'\nThere are {counts}. Find some with --search, as in --search "zone air temperature".'

@@ -1,0 +1,81 @@
+"""What a model offers: its heat sources and loads, and the sensors and actuators that a controller can declare."""
+
+import re
+from ctypes import c_char_p
+from pathlib import Path
+from typing import Any
+
+from chp_cosim.engines.energyplus import child, loads, logs, sources
+from chp_cosim.engines.energyplus.adopted import CHP
+from chp_cosim.engines.energyplus.api import RUN_PERIOD, Api, run_plain
+from chp_cosim.engines.energyplus.direct import is_direct
+from chp_cosim.engines.energyplus.model import PREFIX
+from chp_cosim.engines.energyplus.prepare import Building, open_building
+from chp_cosim.engines.energyplus.process import run_child, work_folder
+from chp_cosim.errors import SimulationError
+from chp_cosim.scenario.scenario import Scenario
+
+
+def inspect(scenario: Scenario) -> dict[str, Any]:
+    """Describe the scenario's model. The engine only names its variables once it has run, so it runs for a day."""
+    scenario = scenario.with_values({"period.end": scenario.period.start})
+    building = open_building(scenario)
+    model, own = building.model, loads.self_controlled(building.model)
+    description: dict[str, Any] = {
+        "model": str(building.loaded.source.path),
+        "version": building.loaded.source.version,
+        "engine_version": building.loaded.engine.version,
+        "step_minutes": building.step_minutes,
+        "coupling": "own plant" if model.of(CHP) else "direct" if is_direct(model) else "demand",
+        "heat_sources": [
+            {"type": s.kind, "name": s.name, "fuel": s.fuel, "serves": "hot water" if s.for_taps else "space heating"}
+            for s in sources.heat_sources(model)
+        ],
+        "left_alone": [{"type": kind, "name": name} for kind, name in sources.other_heaters(model)],
+        "own_chp": list(model.of(CHP)),
+        "sheddable_loads": [name for name, instances in loads.instances(model) if not own.issuperset(instances)],
+        "warnings": building.warnings,
+    }
+    model.only("OutputControl:Files")["output_rdd"] = "Yes"
+    model.add("Output:VariableDictionary", PREFIX, key_field="regular")
+    with work_folder() as folder:
+        building.write(folder)
+        if run_child(run_plain, building.loaded.engine.library, building.arguments(folder), folder=folder):
+            building.check_finished(1, 0, folder)
+        description["floor_area_m2"] = logs.Echo(folder).floor_area_m2()
+        listed = (folder / "eplusout.rdd").read_text("utf-8", errors="replace")
+    units = dict(re.findall(r"^(?:Zone|HVAC),\w+,(.*) \[(.*)\]", listed, re.MULTILINE))
+    return description | _points(open_building(scenario), units)
+
+
+def _points(building: Building, units: dict[str, str]) -> dict[str, list[dict[str, str]]]:
+    """Every key of every variable, and every actuator that the model's own programs leave free."""
+    taken = loads.ems_actuators(building.model)
+    with work_folder() as folder:
+        building.write(folder)
+        task = building.loaded.engine.library, building.arguments(folder), list(units)
+        rows = [line.rstrip(";").split(",") for line in run_child(_listing, *task, folder=folder).splitlines()]
+    sensors = [row[1:3] for row in rows if row[0] == "OutputVariable" and row[1] in units]
+    actuators = [row[1:5] for row in rows if row[0] == "Actuator" and tuple(map(str.upper, row[1:4])) not in taken]
+    return {
+        "sensors": [{"variable": name, "key": key, "unit": units[name]} for name, key in sensors],
+        "actuators": [
+            {"component": component, "control": control, "key": key, "unit": unit.strip("[] ")}
+            for component, control, key, unit in actuators
+        ],
+    }
+
+
+def _listing(library: Path, arguments: list[str | Path], variables: list[str]) -> str:
+    """In the child process: start the run, and leave it as soon as the engine can list its points."""
+    api = Api(library)
+    for variable in variables:
+        api.call("requestVariable", variable, "*", returns=None)
+
+    def answer() -> None:
+        if api.call("apiDataFullyReady") and api.call("kindOfSim") == RUN_PERIOD:
+            child.finish(api.call("listAllAPIDataCSV", returns=c_char_p).decode(errors="replace"))
+
+    api.on("AfterPredictorBeforeHVACManagers", child.guarded(answer))
+    api.run(arguments)
+    raise SimulationError("EnergyPlus ended without listing its sensors and actuators.")
