@@ -19,6 +19,8 @@ from chp_cosim.engines.plant import build_plant
 TOTALS = {
     "chp_electricity_kwh": "Generator Produced AC Electricity Energy",
     "chp_fuel_hhv_kwh": "Generator Fuel HHV Basis Energy",
+    "chp_heat_kwh": "Generator Produced Thermal Energy",
+    "tank_charged_kwh": "Water Heater Source Side Heat Transfer Energy",
     "boiler_fuel_hhv_kwh": "Boiler NaturalGas Energy",
     "grid_net_kwh": "Facility Net Purchased Electricity Energy",
     "chp_warm_up_s": "Generator Warm Up Mode Time",
@@ -63,8 +65,7 @@ def plumb(model: Model, scenario: Scenario) -> None:
     model.get("PlantLoop", names.LOOP).update(
         plant_side_outlet_node_name=outlet,
         loop_temperature_setpoint_node_name=outlet,
-        demand_side_inlet_node_name="TANK IN",
-        demand_side_outlet_node_name=store["component_outlet_node_name"],
+        **_add_bypass(model),
     )
     for loop in model.of("PlantLoop").values():
         loop["plant_loop_volume"] = 0.005
@@ -79,6 +80,24 @@ def plumb(model: Model, scenario: Scenario) -> None:
     schemes = model.get("PlantEquipmentOperationSchemes", names.LOOP)
     schemes["control_scheme_1_object_type"] = "PlantEquipmentOperation:HeatingLoad"
     model.get("ElectricLoadCenter:Distribution", names.CHP)["generator_operation_scheme_type"] = "FollowThermal"
+
+
+def _add_bypass(model: Model) -> dict[str, str]:
+    """Put the tank's branch between a splitter and a mixer, beside a bypass. Return the loop's fields for that."""
+    for name in ("FLOW", "BYPASS", "BACK"):
+        model.add("Pipe:Adiabatic", name, inlet_node_name=f"{name} IN", outlet_node_name=f"{name} OUT")
+        pipe = {"component_object_type": "Pipe:Adiabatic", "component_name": name}
+        pipe |= {"component_inlet_node_name": f"{name} IN", "component_outlet_node_name": f"{name} OUT"}
+        model.add("Branch", f"CHARGING {name}", components=[pipe])
+    middle = [f"{names.LOOP} DEMAND", "CHARGING BYPASS"]
+    model.add("BranchList", middle[0], branches=[{"branch_name": b} for b in ("CHARGING FLOW", *middle, "CHARGING BACK")])
+    outlets, inlets = ([{f"{end}_branch_name": branch} for branch in middle] for end in ("outlet", "inlet"))
+    model.add("Connector:Splitter", "SPLIT", inlet_branch_name="CHARGING FLOW", branches=outlets)
+    model.add("Connector:Mixer", "MIX", outlet_branch_name="CHARGING BACK", branches=inlets)
+    connectors = {"connector_1_object_type": "Connector:Splitter", "connector_1_name": "SPLIT"}
+    model.add("ConnectorList", "CHARGING", **connectors, connector_2_object_type="Connector:Mixer", connector_2_name="MIX")
+    nodes = {"demand_side_inlet_node_name": "FLOW IN", "demand_side_outlet_node_name": "BACK OUT"}
+    return nodes | {"demand_side_connector_list_name": "CHARGING"}
 
 
 def building(scenario: Scenario) -> Building:

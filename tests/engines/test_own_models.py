@@ -228,14 +228,17 @@ def test_a_models_own_chp_and_tank_are_controlled(tmp_path):
         def step(self, obs):
             return Command(3000.0 if obs.hour < 8 else 0.0)
 
-    text = builtin_scheme.building(short()).model.dumps().decode().replace("CHP-COSIM", "MY")
+    model = builtin_scheme.building(short(boiler__capacity_w=0)).model
+    model.get("WaterHeater:Stratified", "CHP-COSIM TANK").update(heater_1_capacity=20000, heater_thermal_efficiency=0.8)
+    text = model.dumps().decode().replace("CHP-COSIM", "MY")
     (tmp_path / "own.epJSON").write_text(text)
     scenario = short(building__model=tmp_path / "own.epJSON", period__step_minutes=1, period__end="01-01")
     result = run(scenario, Mornings(), baseline=True)
     summary = result.summary
     assert (summary["coupling"], summary["chp_rated_power_w"], summary["chp_starts"]) == ("own plant", 5500, 1)
     assert summary["chp_electricity_kwh"] == pytest.approx(24, rel=0.01)
-    assert summary["boiler_fuel_hhv_kwh"] > summary["boiler_heat_kwh"] > 10
+    assert 0.8 * summary["boiler_fuel_hhv_kwh"] == pytest.approx(summary["boiler_heat_kwh"])
+    assert summary["boiler_heat_kwh"] > 10
     assert "other_gas_hhv_kwh" not in summary
     assert summary["balances_close"]
     assert result.baseline.summary["balances_close"]

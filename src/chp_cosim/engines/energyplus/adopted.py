@@ -1,6 +1,6 @@
 """A model that has its own ``Generator:MicroCHP`` and tank. Nothing is added: the controller drives those.
 
-The model's pumps, boilers and tank heater keep their own controls. The boiler-only baseline is the same model with the
+The model's boilers and tank heater keep their own controls. The boiler-only baseline is the same model with the
 CHP shut off and a gas burner in the tank.
 """
 
@@ -13,7 +13,7 @@ from chp_cosim.engines.energyplus import sensors, sources
 from chp_cosim.engines.energyplus.coupling import Coupling, counted
 from chp_cosim.engines.energyplus.logs import Echo
 from chp_cosim.engines.energyplus.model import PREFIX, Fields, Model
-from chp_cosim.engines.energyplus.wiring import ZERO, Term, Wiring
+from chp_cosim.engines.energyplus.wiring import ZERO, Actuator, Term, Wiring
 from chp_cosim.equipment import boiler
 from chp_cosim.equipment.chp import ChpUnit
 from chp_cosim.errors import InputError, suggest
@@ -47,8 +47,9 @@ class OwnPlant:
         self.parameters = model.get(
             f"{CHP}:NonNormalizedParameters", model.of(CHP)[self.chp]["performance_parameters_name"]
         )
-        loops = [supply + demand for _, supply, demand in sources.loop_sides(model)]
+        loops = (supply + demand for _, supply, demand in sources.loop_sides(model))
         self.loop = next((parts for parts in loops if sources.is_among(parts, CHP, self.chp)), [])
+        self.pumps = [part["component_name"] for part in self.loop if "PUMP" in part["component_object_type"].upper()]
         tanks = {name: (kind, fields) for kind, name, fields in model.each(*sources.TANKS)}
         charged = [name for name, (kind, _) in tanks.items() if sources.is_among(self.loop, kind, name)]
         self.tank = _pick("tank_name", settings.tank_name, [*tanks], charged, "water heater")
@@ -90,7 +91,6 @@ class Adopted(Coupling):
         _listing(model, own.chp)[0]["generator_operation_scheme_type"] = "Baseload"
         if baseline_boiler_w is None:
             sensors.wire_chp(wiring, own.chp)
-            own.tank_fields["source_side_flow_control_mode"] = "StorageTank"  # else it stops the flow by itself
         else:
             self._burn_in_tank(model, baseline_boiler_w, settings.supply_c)
         self._wire_tank(model, wiring)
@@ -100,6 +100,12 @@ class Adopted(Coupling):
             if (source.kind, source.name) == (own.tank_kind, own.tank)
             or (source.kind not in sources.TANKS and sources.is_among(own.loop, source.kind, source.name))
         ]
+        if baseline_boiler_w is None and len(own.pumps) == 1 and all(source.kind in sources.TANKS for source in backup):
+            # The loop serves the CHP alone: it runs when the CHP does, and the tank's thermostat must not stop it.
+            own.tank_fields["source_side_flow_control_mode"] = "StorageTank"
+            wiring.actuators["pump"] = Actuator("Pump", "Pump Mass Flow Rate", own.pumps[0])
+        elif baseline_boiler_w is None:
+            self.notes.append("The CHP shares its loop, so it has water only when the model pumps it.")
         for source in backup:
             wiring.channels["boiler_heat_w"].append(source.heat)
             for fuel, term in source.burnt:

@@ -134,7 +134,7 @@ class _Exchange:
             if not self.bound:
                 self._bind()
             self.last = self.reader.now()[:_FIXED]
-            if "pump" in self.job.wiring.actuators:
+            if "draw_flow" in self.job.wiring.actuators:
                 self.last[:_NODES] = [tank.START_C] * _NODES  # as the engine is about to reset our tank
             self.last_loads_w = self.api.get(self.api.state, self.ahead[-1])
             self.live = True
@@ -203,7 +203,10 @@ class _Exchange:
         if power_w != sent[0]:
             put(state, chp, power_w)
         if flow_kg_s != sent[1] and pump >= 0:
-            put(state, pump, flow_kg_s)
+            if flow_kg_s and draw_flow < 0:  # a model's own pump: we only stop it
+                api.release(state, pump)
+            else:
+                put(state, pump, flow_kg_s)
             if chp_flow >= 0:
                 put(state, chp_flow, flow_kg_s)
         if boiler_on != sent[2]:

@@ -1,0 +1,81 @@
+"""The EnergyPlus engine's cost beside the bare engine, and what coarser steps cost in accuracy: docs/performance.md.
+
+`speed` takes about 7 minutes and wants an idle machine; `steps` takes about 4.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import builtin_scheme
+import psutil
+from common import hardware, publish, table, weather
+
+from chp_cosim import Scenario, simulate
+
+
+def children_cpu_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def whole_command(*arguments: str) -> tuple[float, float]:
+    """CPU seconds of a ``chp-cosim run``, and the peak of the memory that its processes hold together, in MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        before, peak = children_cpu_s(), 0
+        command = [sys.executable, "-m", "chp_cosim", "run", *arguments, "--out", f"{folder}/result"]
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            try:
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            except psutil.Error:
+                continue
+            time.sleep(0.05)
+        if process.returncode:
+            sys.exit(f"{command} failed")
+        return children_cpu_s() - before, peak / 1e6
+
+
+def speed(cases: list[int], keep: Path) -> None:
+    rows = []
+    for case in cases:
+        oslo = str(weather("Oslo"))
+        house = builtin_scheme.building(Scenario.load(f"folstad-{case}", {"building.weather": oslo}))
+        before = children_cpu_s()
+        totals = builtin_scheme.run(house)
+        bare_s = children_cpu_s() - before
+        keep.mkdir(parents=True, exist_ok=True)
+        (keep / f"builtin-{case}.json").write_text(json.dumps(totals))  # scripts/validate.py can use these too
+        ours_s, peak_mb = whole_command(f"folstad-{case}", "--weather", oslo, "--no-baseline")
+        rows.append([f"`folstad-{case}`", f"{bare_s:.1f}", f"{ours_s:.1f}", f"{ours_s / bare_s:.2f}", f"{peak_mb:.0f}"])
+    header = ["Plant", "Bare engine, CPU s", "`chp-cosim run --no-baseline`, CPU s", "Ratio", "Peak memory, MB"]
+    publish("performance.md", "speed", f"{table(header, rows)}\n\nMeasured on {hardware()}.")
+
+
+def steps() -> None:
+    keys = ("primary_energy_kwh", "chp_electricity_kwh", "chp_fuel_hhv_kwh", "grid_import_kwh", "grid_export_kwh")
+    rows, finest = [], None
+    for minutes in (1, 5, 10, 15):
+        scenario = Scenario.load("folstad-2", {"building.weather": weather("Oslo"), "period.step_minutes": minutes})
+        before = children_cpu_s()
+        summary = simulate(scenario, baseline=False).summary
+        cpu_s, finest = children_cpu_s() - before, finest or summary
+        changes = [f"{100 * (summary[key] / finest[key] - 1):+z.1f} %" for key in keys]
+        residual = f"{100 * summary['heat_balance_residual']:.2f} %"
+        rows.append([minutes, f"{cpu_s:.0f}", *changes, summary["chp_starts"], residual])
+    header = ["Step, min", "CPU s", "Primary energy", "CHP electricity", "CHP fuel", "Import", "Export", "Starts"]
+    publish("performance.md", "steps", table([*header, "Heat residual"], rows))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=["speed", "steps"])
+    parser.add_argument("--cases", type=int, nargs="+", default=[2, 7], help="presets to time; 7 also sheds loads")
+    parser.add_argument("--keep", type=Path, default=Path("results/annual/oslo"))
+    options = parser.parse_args()
+    speed(options.cases, options.keep) if options.table == "speed" else steps()

@@ -1,0 +1,142 @@
+"""Run the nine cases of Folstad (2014) on Oslo weather, and write the table and the evidence of docs/validation.md.
+
+About 20 minutes on one core. Finished runs are kept and reused: delete their folder after a change to the physics.
+"""
+
+import argparse
+import json
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import builtin_scheme
+from common import publish, table, weather
+
+from chp_cosim import Result, Scenario, simulate
+
+
+class Published(NamedTuple):
+    """Savings in per cent, energies in kWh/m²."""
+
+    primary_saving: float
+    co2_saving: float | None
+    chp_electricity: float
+    fuel_hhv: float
+    warm_up_hours: float
+    skin_loss: float
+
+
+PUBLISHED = {
+    2: Published(17.18, 13.64, 34.86, 0, 280.21, 11.44),
+    3: Published(31.29, 26.58, 37.28, 163.79, 268.17, 11.68),
+    4: Published(9.03, 7.54, 15.26, 121.07, 37.35, 10.99),
+    5: Published(7.86, None, 17.14, 127.73, 58.15, 14.4),
+    6: Published(6.98, 3.85, 28.19, 156.19, 0, 17.91),
+    7: Published(17.69, 15.2, 18.09, 132.29, 40.12, 14.24),
+    8: Published(15.54, 12.03, 34.31, 155.87, 298.58, 11.46),
+    9: Published(34.29, 71.91, 34.86, 154.31, 280.21, 11.44),
+}
+BASELINE_PRIMARY, BASELINE_CO2 = 241.7, 100.01 * 0.277 + 31.93 * 0.617
+EFFICIENCY_HHV = 0.27 / 1.108
+HOT_TANK = {"boiler.on_below_c": 65, "boiler.off_above_c": 68}
+
+
+def summary(keep: Path, case: int, name: str = "", settings: dict | None = None) -> dict:
+    folder = keep / f"folstad-{case}{name}"
+    if not folder.exists():
+        scenario = Scenario.load(f"folstad-{case}", {"building.weather": weather("Oslo"), **(settings or {})})
+        simulate(scenario, baseline=False).save(folder)
+    result = Result.load(folder)
+    return result.summary | {"severe": b"** Severe" in result.files["eplusout.err"]}
+
+
+def saving(run: dict, baseline: dict, key: str) -> float:
+    return 100 * (1 - run[key] / baseline[key])
+
+
+def beside(published: float | None, ours: float, limit: float) -> str:
+    if published is None:
+        return f"not given / {ours:.1f}"
+    return f"{published:.1f} / " + (f"**{ours:.1f}**" if abs(ours - published) > limit else f"{ours:.1f}")
+
+
+def faults(case: int, run: dict) -> list[str]:
+    """What every preset must show, whatever the study printed."""
+    checks = {
+        "balances": run["balances_close"],
+        "severe errors": not run["severe"],
+        "unmet heat": run["heat_unmet_kwh"] < 0.005 * (run["space_heating_kwh"] + run["hot_water_kwh"]),
+        "export": case not in (4, 5, 6, 7) or run["grid_export_kwh"] < 0.005 * run["chp_electricity_kwh"],
+        "starts": run["chp_starts"] < 2000,
+    }
+    return [f"case {case}: {name}" for name, passed in checks.items() if not passed]
+
+
+def evidence(keep: Path, runs: dict[int, dict]) -> str:
+    base, area = runs[1], runs[1]["floor_area_m2"]
+    lines = [
+        f"- Case 1: space heating {base['space_heating_kwh'] / area:.2f} kWh/m² (published 58.75), hot water "
+        f"{base['hot_water_kwh'] / area:.2f} (29.95), electricity {base['electricity_demand_kwh'] / area:.2f} (31.93), "
+        f"primary energy {base['primary_energy_kwh'] / area:.1f} ({BASELINE_PRIMARY})."
+    ]
+    for case in (2, 3, 8, 9):
+        p = PUBLISHED[case]
+        lost = p.fuel_hhv * EFFICIENCY_HHV - p.chp_electricity
+        lines.append(
+            f"- Case {case}: had the study's fuel all made power, it would have {lost:.1f} kWh/m² more, and savings of "
+            f"{p.primary_saving + 100 * lost * 3.31 / BASELINE_PRIMARY:.1f} % and "
+            f"{p.co2_saving + 100 * lost * 0.617 / BASELINE_CO2:.1f} %."
+        )
+    kept = keep / "builtin-2.json"
+    if not kept.exists():
+        house = builtin_scheme.building(Scenario.load("folstad-2", {"building.weather": weather("Oslo")}))
+        kept.write_text(json.dumps(builtin_scheme.run(house)))
+    bare = json.loads(kept.read_text())
+    bare["primary_energy_kwh"] = 1.36 * bare["chp_fuel_hhv_kwh"] + 3.31 * bare["grid_net_kwh"]
+    lines.append(
+        f"- Case 2 on our house under the engine's own scheme: {bare['chp_warm_up_s'] / 60:,.0f} starts, an electric "
+        f"efficiency of {bare['chp_electricity_kwh'] / bare['chp_fuel_hhv_kwh']:.3f} on HHV (the study 0.226, our "
+        f"controller {runs[2]['chp_electricity_kwh'] / runs[2]['chp_fuel_hhv_kwh']:.3f}), and a primary-energy saving of "
+        f"{saving(bare, base, 'primary_energy_kwh'):.1f} %."
+    )
+    for case in (4, 5):
+        hot, p = summary(keep, case, "-hot-tank", HOT_TANK), PUBLISHED[case]
+        figures = [
+            f"{name} {runs[case][key] / area:.1f} → {hot[key] / area:.1f} kWh/m² (published {published:.1f})"
+            for name, key, published in (
+                ("CHP electricity", "chp_electricity_kwh", p.chp_electricity),
+                ("skin loss", "chp_skin_loss_kwh", p.skin_loss),
+            )
+        ]
+        lines.append(f"- Case {case} with the boiler holding the tank at 65 to 68 °C: {', '.join(figures)}.")
+    return "\n".join(lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--keep", type=Path, default=Path("results/annual/oslo"), help="folder of finished runs")
+    keep = parser.parse_args().keep
+    warnings.simplefilter("ignore")
+    runs = {case: summary(keep, case) for case in range(1, 10)}
+    rows = []
+    for case, run in runs.items():
+        p, figures = PUBLISHED.get(case), ["baseline", "", "", ""]
+        if p:
+            figures = [
+                beside(p.primary_saving, saving(run, runs[1], "primary_energy_kwh"), 3),
+                beside(p.co2_saving, saving(run, runs[1], "co2_kg"), 4),
+                beside(p.chp_electricity, run["chp_electricity_kwh"] / run["floor_area_m2"], 0.1 * p.chp_electricity),
+                f"{round(p.warm_up_hours * 60, -2):,.0f} / {run['chp_starts']:,}",
+            ]
+        unmet = run["heat_unmet_kwh"] / (run["space_heating_kwh"] + run["hot_water_kwh"])
+        shed = run["electricity_shed_kwh"] / runs[1]["electricity_demand_kwh"]
+        rows.append([case, *figures, f"{100 * shed:.0f}", f"{100 * unmet:.2f}", f"{100 * run['heat_balance_residual']:.2f}"])
+    header = ["Case", "Primary-energy saving, %", "CO2 saving, %", "CHP electricity, kWh/m²", "Starts"]
+    publish("validation.md", "folstad", table([*header, "Shed, %", "Heat unmet, %", "Heat residual, %"], rows))
+    publish("validation.md", "folstad-evidence", evidence(keep, runs))
+    if failed := [fault for case, run in runs.items() for fault in faults(case, run)]:
+        raise SystemExit(f"Out of bounds: {', '.join(failed)}")
+
+
+if __name__ == "__main__":
+    main()
