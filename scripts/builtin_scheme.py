@@ -90,12 +90,16 @@ def _add_bypass(model: Model) -> dict[str, str]:
         pipe |= {"component_inlet_node_name": f"{name} IN", "component_outlet_node_name": f"{name} OUT"}
         model.add("Branch", f"CHARGING {name}", components=[pipe])
     middle = [f"{names.LOOP} DEMAND", "CHARGING BYPASS"]
-    model.add("BranchList", middle[0], branches=[{"branch_name": b} for b in ("CHARGING FLOW", *middle, "CHARGING BACK")])
+    model.add(
+        "BranchList", middle[0], branches=[{"branch_name": b} for b in ("CHARGING FLOW", *middle, "CHARGING BACK")]
+    )
     outlets, inlets = ([{f"{end}_branch_name": branch} for branch in middle] for end in ("outlet", "inlet"))
     model.add("Connector:Splitter", "SPLIT", inlet_branch_name="CHARGING FLOW", branches=outlets)
     model.add("Connector:Mixer", "MIX", outlet_branch_name="CHARGING BACK", branches=inlets)
     connectors = {"connector_1_object_type": "Connector:Splitter", "connector_1_name": "SPLIT"}
-    model.add("ConnectorList", "CHARGING", **connectors, connector_2_object_type="Connector:Mixer", connector_2_name="MIX")
+    model.add(
+        "ConnectorList", "CHARGING", **connectors, connector_2_object_type="Connector:Mixer", connector_2_name="MIX"
+    )
     nodes = {"demand_side_inlet_node_name": "FLOW IN", "demand_side_outlet_node_name": "BACK OUT"}
     return nodes | {"demand_side_connector_list_name": "CHARGING"}
 

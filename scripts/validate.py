@@ -38,7 +38,7 @@ PUBLISHED = {
 }
 BASELINE_PRIMARY, BASELINE_CO2 = 241.7, 100.01 * 0.277 + 31.93 * 0.617
 EFFICIENCY_HHV = 0.27 / 1.108
-HOT_TANK = {"boiler.on_below_c": 65, "boiler.off_above_c": 68}
+HOT_TANK = {"boiler.on_below_c": 65, "boiler.off_above_c": 68, "period.step_minutes": 10}
 
 
 def summary(keep: Path, case: int, name: str = "", settings: dict | None = None) -> dict:
@@ -96,7 +96,8 @@ def evidence(keep: Path, runs: dict[int, dict]) -> str:
     lines.append(
         f"- Case 2 on our house under the engine's own scheme: {bare['chp_warm_up_s'] / 60:,.0f} starts, an electric "
         f"efficiency of {bare['chp_electricity_kwh'] / bare['chp_fuel_hhv_kwh']:.3f} on HHV (the study 0.226, our "
-        f"controller {runs[2]['chp_electricity_kwh'] / runs[2]['chp_fuel_hhv_kwh']:.3f}), and a primary-energy saving of "
+        f"controller {runs[2]['chp_electricity_kwh'] / runs[2]['chp_fuel_hhv_kwh']:.3f}), "
+        "and a primary-energy saving of "
         f"{saving(bare, base, 'primary_energy_kwh'):.1f} %."
     )
     for case in (4, 5):
@@ -108,7 +109,7 @@ def evidence(keep: Path, runs: dict[int, dict]) -> str:
                 ("skin loss", "chp_skin_loss_kwh", p.skin_loss),
             )
         ]
-        lines.append(f"- Case {case} with the boiler holding the tank at 65 to 68 °C: {', '.join(figures)}.")
+        lines.append(f"- Case {case} with the boiler at 65 to 68 °C, ten-minute steps: {', '.join(figures)}.")
     return "\n".join(lines)
 
 
@@ -130,7 +131,9 @@ def main() -> None:
             ]
         unmet = run["heat_unmet_kwh"] / (run["space_heating_kwh"] + run["hot_water_kwh"])
         shed = run["electricity_shed_kwh"] / runs[1]["electricity_demand_kwh"]
-        rows.append([case, *figures, f"{100 * shed:.0f}", f"{100 * unmet:.2f}", f"{100 * run['heat_balance_residual']:.2f}"])
+        rows.append(
+            [case, *figures, f"{100 * shed:.0f}", f"{100 * unmet:.2f}", f"{100 * run['heat_balance_residual']:.2f}"]
+        )
     header = ["Case", "Primary-energy saving, %", "CO2 saving, %", "CHP electricity, kWh/m²", "Starts"]
     publish("validation.md", "folstad", table([*header, "Shed, %", "Heat unmet, %", "Heat residual, %"], rows))
     publish("validation.md", "folstad-evidence", evidence(keep, runs))

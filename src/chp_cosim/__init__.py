@@ -32,8 +32,8 @@ __all__ = [
     "SimulationError",
     "Study",
     "__version__",
-    "run_batch",
     "open_idf",
+    "run_batch",
     "simulate",
 ]
 

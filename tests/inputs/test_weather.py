@@ -38,7 +38,15 @@ def test_the_bundled_file_is_what_its_script_makes():
         (CLEAN.replace("SAVINGS", "SAVING").replace("Sunday,1/1", "Thursday, 1/ 1"), "ascii"),
         (CLEAN.replace(",0,?,", ",60,?,").replace("1997,", "2020,"), "utf-8"),
     ],
-    ids=["crlf-bom", "latin-1", "utf-16-tabs", "decimal-commas", "title-and-padding", "pvgis-headers", "minutes-and-years"],
+    ids=[
+        "crlf-bom",
+        "latin-1",
+        "utf-16-tabs",
+        "decimal-commas",
+        "title-and-padding",
+        "pvgis-headers",
+        "minutes-and-years",
+    ],
 )
 def test_a_resaved_file_gives_the_engine_the_same_records(tmp_path, text, encoding):
     weather, clean = read(tmp_path, text, encoding), read_weather(weathers()["sand-point"])
