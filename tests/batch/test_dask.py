@@ -87,7 +87,7 @@ def test_every_file_travels_and_the_results_are_the_local_ones(client):
     files = {
         "code/flat.py": CONTROLLER,
         "code/parts/scale.py": "SCALE = 2",
-        "data/power.txt": "1000",
+        "data/power.txt": "500",
         "data/yard.csv": "1\n" * 8760,
         "data/co2.csv": "time,co2\n" + "".join(f"{hour},{100 + 10 * hour.hour}\n" for hour in hours),
         "rules/hourly.toml": DEFINITION,
@@ -103,11 +103,10 @@ def test_every_file_travels_and_the_results_are_the_local_ones(client):
     study = Study.load(home / "study.toml", {'sweep."control.share"': [1.0]})
     local = batch(study, baseline=False)
 
-    # The workers are told of no path here: what they made must have come from their own copies.
     remote = batch(home / "study.toml", "out", scheduler=client.scheduler.address, baseline=False)
     assert list(remote["status"]) == ["ok", "ok"], remote["reason"]
     pd.testing.assert_frame_equal(remote.head(1).drop(columns="folder"), local.drop(columns="folder"))
-    assert remote["chp_electricity_kwh"].tolist() == pytest.approx([48, 24], rel=0.05)
+    assert remote["chp_electricity_kwh"].tolist() == pytest.approx([24, 12], rel=0.05)
     for stored in Path("out/store/simulations").iterdir():
         read = Result.load(stored).provenance["input_sha256"]
         assert {Path(path).name for path in read} >= {"flat.py", "scale.py", "power.txt", "yard.csv", "co2.csv"}

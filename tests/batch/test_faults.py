@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -22,57 +23,57 @@ def again(**options):
     return batch("study.toml", "out", baseline=False, jobs=1, **options)
 
 
-@pytest.fixture
-def started():
-    """The command, with its first run finished and its second hanging."""
-    moody_study("calm", "hang")
-    process = subprocess.Popen([*COMMAND, "batch", "study.toml", *OPTIONS], stderr=subprocess.PIPE, text=True)
-    try:
-        engine = hanging_process()
-        wait_for(Path("out/runs/calm").exists)
-        yield process, engine
-    finally:
-        process.kill()
-        process.communicate()
+@contextmanager
+def hanging():
+    """The command, and the engine's process of its run that hangs."""
+    with subprocess.Popen([*COMMAND, "batch", "study.toml", *OPTIONS], stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process, hanging_process()
+        finally:
+            process.kill()
 
 
-def completes_the_rest():
+def statuses():
     assert len(Result.load("out/runs/calm").series) == 96
-    Path("go").touch()
-    table = again()
-    assert (list(table["status"]), table.attrs["simulated"]) == (["ok", "ok"], 1)
+    return list(pd.read_csv("out/results.csv")["status"])
 
 
-def test_a_second_batch_is_refused_and_a_killed_parent_leaves_nothing_running(started):
-    process, engine = started
-    with pytest.raises(InputError, match="Another batch is running"):
-        again()
-    worker = engine.parent()
-    scratch = Path(worker.environ()["TMPDIR"])
-    process.kill()
-    wait_for(lambda: is_gone(worker) and is_gone(engine) and not scratch.exists())
-    completes_the_rest()
+def test_a_finished_run_outlives_one_fault_after_another():
+    moody_study("calm", "hang")
+    with hanging() as (process, engine):  # a second batch, and then kill -9 of the parent
+        wait_for(Path("out/runs/calm").exists)
+        with pytest.raises(InputError, match="Another batch is running"):
+            again()
+        worker = engine.parent()
+        scratch = Path(worker.environ()["TMPDIR"])
+        process.kill()
+        wait_for(lambda: is_gone(worker) and is_gone(engine) and not scratch.exists())
 
+    with hanging() as (process, engine):  # kill -9 of the worker
+        engine.parent().kill()
+        assert process.wait(120) == 1
+        assert "hang: The worker's process crashed or was killed" in process.stderr.read()
+        wait_for(lambda: is_gone(engine))
+    assert statuses() == ["ok", "failed"]
 
-def test_a_killed_worker_fails_its_run_alone(started):
-    process, engine = started
-    engine.parent().kill()
-    assert process.wait(120) == 1
-    assert "1 of 2 runs failed" in process.stderr.read()
-    wait_for(lambda: is_gone(engine))
-    table = pd.read_csv("out/results.csv")
-    assert list(table["status"]) == ["ok", "failed"]
-    assert "crashed or was killed" in table["reason"][1]
-    completes_the_rest()
+    with hanging() as (process, engine):  # Ctrl-C
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(120) == 130
+        assert "Traceback" not in process.stderr.read()
+        wait_for(lambda: is_gone(engine))
+    assert statuses() == ["ok", "pending"]
 
+    with hanging() as (process, _):  # no room for the result
+        psutil.Process(process.pid).rlimit(psutil.RLIMIT_FSIZE, (4000, 4000))
+        Path("go").touch()
+        assert process.wait(120) == 1
+        said = process.stderr.read()
+        assert "Make room" in said and "Traceback" not in said
+    assert statuses() == ["ok", "pending"]
+    assert not list(Path("out").rglob("*.partial"))
 
-def test_ctrl_c_stops_everything_and_says_what_is_pending(started):
-    process, engine = started
-    process.send_signal(signal.SIGTERM)
-    assert process.wait(120) == 130
-    assert "Traceback" not in process.stderr.read()
-    wait_for(lambda: is_gone(engine))
-    assert list(pd.read_csv("out/results.csv")["status"]) == ["ok", "pending"]
+    assert again().attrs["simulated"] == 1
+    assert statuses() == ["ok", "ok"]
 
 
 def test_runs_that_raise_or_crash_are_rows_and_the_others_go_on():
@@ -100,18 +101,6 @@ def test_a_file_that_is_edited_during_a_run_is_not_filed_as_the_old_one():
         finally:
             Path("go").touch()
     assert "moody.py changed while the batch was running" in running.result()["reason"][0]
-
-
-def test_no_room_for_a_result_stops_the_batch_and_keeps_the_finished_ones(started):
-    process, _ = started
-    psutil.Process(process.pid).rlimit(psutil.RLIMIT_FSIZE, (4000, 4000))
-    Path("go").touch()
-    assert process.wait(120) == 1
-    said = process.stderr.read()
-    assert "Make room" in said and "Traceback" not in said
-    assert not list(Path("out").rglob("*.partial"))
-    assert len(pd.read_csv("out/results.csv")) == 2
-    completes_the_rest()
 
 
 def test_no_room_for_the_engine_is_a_failed_row():

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final, NamedTuple, Self
 
 from chp_cosim.batch.plan import Run
+from chp_cosim.batch.table import PREFIX
 from chp_cosim.errors import InputError, suggest
 
-PREFIX: Final = "energyplus_"
 _SHOWN: Final = (
     "primary_energy_kwh",
     "primary_energy_saving",

@@ -15,13 +15,13 @@ import pandas as pd
 
 from chp_cosim._version import __version__
 from chp_cosim.batch.cluster import DaskPool
-from chp_cosim.batch.confirming import PREFIX, Ranking
+from chp_cosim.batch.confirming import Ranking
 from chp_cosim.batch.execute import Execution, Progress
 from chp_cosim.batch.plan import Plan, Run, expand
 from chp_cosim.batch.pool import LocalPool, Pool, cores
 from chp_cosim.batch.store import Store, check_folder
 from chp_cosim.batch.study import Study
-from chp_cosim.batch.table import frame, write_table
+from chp_cosim.batch.table import cautions, frame, write_table
 from chp_cosim.errors import InputError, ResultWarning, SimulationError
 from chp_cosim.scenario.scenario import split_key
 
@@ -218,16 +218,3 @@ def _varied(run: Run, keys: list[str]) -> dict[str, Any]:
                 value = value.get(part) if isinstance(value, dict) else None
             values[key] = value
     return ({} if case in (None, run.variant.name) else {"case": case}) | values
-
-
-def cautions(table: pd.DataFrame) -> list[str]:
-    """What must be known before the table's figures are used."""
-    found = []
-    for prefix, what in (("", "runs"), (PREFIX, "runs in EnergyPlus")):
-        for column, verb in (("reason", "failed"), ("warnings", "have warnings")):
-            if prefix + column in table and len(rows := table[table[prefix + column].notna()]):
-                found.append(
-                    f"{len(rows):,} of {table[f'{prefix}status'].count():,} {what} {verb} (see the column "
-                    f"'{prefix}{column}'). The first is {rows['name'].iloc[0]}: {rows[prefix + column].iloc[0]}"
-                )
-    return found

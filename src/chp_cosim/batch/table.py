@@ -16,6 +16,8 @@ from chp_cosim.files import write_file
 CSV: Final = "results.csv"
 PARQUET: Final = "results.parquet"
 REPORT: Final = "report.html"
+PREFIX: Final = "energyplus_"
+"""Starts the columns of a fast run's confirmation."""
 LAST: Final = ("reason", "warnings", "folder")
 _FORMULA: Final = re.compile(r"\s*[=+\-@＝＋－＠]")
 
@@ -71,3 +73,16 @@ def read_table(folder: Path) -> pd.DataFrame:
         return pd.read_parquet(folder / PARQUET)
     except (OSError, ValueError):
         raise InputError(f"{folder / PARQUET} is missing or damaged. Run the batch again to write it.") from None
+
+
+def cautions(table: pd.DataFrame) -> list[str]:
+    """What must be known before the table's figures are used."""
+    found = []
+    for prefix, what in (("", "runs"), (PREFIX, "runs in EnergyPlus")):
+        for column, verb in (("reason", "failed"), ("warnings", "have warnings")):
+            if prefix + column in table and len(rows := table[table[prefix + column].notna()]):
+                found.append(
+                    f"{len(rows):,} of {table[f'{prefix}status'].count():,} {what} {verb} (see the column "
+                    f"'{prefix}{column}'). The first is {rows['name'].iloc[0]}: {rows[prefix + column].iloc[0]}"
+                )
+    return found

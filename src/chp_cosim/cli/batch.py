@@ -34,7 +34,9 @@ def batch(
     loaded = Study.load(study, parse_settings(settings))
     folder = out or Path("results") / Path(study).stem
 
-    from chp_cosim.batch.runner import cautions, run_batch
+    from chp_cosim.batch.runner import run_batch
+    from chp_cosim.batch.table import cautions
+    from chp_cosim.report.batch import write_batch_report
 
     with display.stdout_to_stderr(), batch_display.progress_bar() as progress, warnings.catch_warnings():
         warnings.simplefilter("ignore", ResultWarning)  # shown below, after the figures
@@ -69,6 +71,6 @@ def batch(
         f"{(table['status'] == 'ok').sum():,} of {len(table):,} runs are done. Simulations, baselines included: "
         f"{table.attrs['simulated']:,} run, {table.attrs['reused']:,} reused."
     )
-    display.note(f"Results written to {folder / 'results.csv'}")
+    display.note(f"Results written to {folder / 'results.csv'}, and the report to {write_batch_report(folder)}")
     if any((table[column] == "failed").any() for column in ("status", "energyplus_status") if column in table):
         raise typer.Exit(1)

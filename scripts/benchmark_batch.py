@@ -1,0 +1,105 @@
+"""Measures how batches scale, and writes the tables of docs/batches.md. Needs two idle cores.
+
+    python scripts/benchmark_batch.py [scaling] [memory] [sweep]
+
+Left out: scaling and memory, in about four minutes. The sweep takes about as long again.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+from common import hardware, publish, table
+
+PAGE = "batches.md"
+RUNS, LAST_DAY = 12, "01-10"
+
+
+class Measured(NamedTuple):
+    seconds: float
+    parent_mb: float
+    worker_mb: float
+    series_mb: float
+
+
+def batch(runs: int, *options: str, watch: bool = False) -> Measured:
+    """Run the command on so many variants of a controller, in a new folder. ``watch`` samples its peak memory."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "study.toml").write_text(f'[sample]\nruns = {runs}\nranges."control.target_c" = [58, 66]\n')
+        command = [sys.executable, "-m", "chp_cosim", "batch", "study.toml", "--out", "out", *options]
+        peaks = [0.0, 0.0]
+        with (folder / "log").open("w") as log:
+            started = time.perf_counter()
+            process = psutil.Popen(command, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+            while watch and process.poll() is None:
+                with suppress(psutil.Error):
+                    peaks[0] = max(peaks[0], peak_mb(process))
+                    peaks[1] = max([peaks[1], *map(peak_mb, process.children())])
+                time.sleep(0.1)
+            code, seconds = process.wait(), time.perf_counter() - started
+        if code:
+            sys.exit((folder / "log").read_text())
+        series = sum(file.stat().st_size for file in folder.glob("out/store/*/*/series.parquet"))
+        return Measured(seconds, *peaks, series / 1e6)
+
+
+def peak_mb(process: psutil.Process) -> float:
+    """The high-water mark where Linux keeps one, and otherwise the memory in use now."""
+    with suppress(OSError, IndexError):
+        return int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return process.memory_info().rss / 1e6
+
+
+def scaling() -> None:
+    from distributed import LocalCluster
+
+    options = ["--no-baseline", "--set", f"period.end={LAST_DAY}"]
+    batch(1, "--no-baseline", "--set", "period.end=01-01")  # converts the model, once for all
+    seconds = {"Local": [batch(RUNS, *options, "--jobs", str(n)).seconds for n in (1, 2)], "Dask": []}
+    for n in (1, 2):
+        with LocalCluster(
+            n_workers=n,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+        ) as cluster:
+            seconds["Dask"].append(batch(RUNS, *options, "--scheduler", cluster.scheduler_address).seconds)
+    rows = [(name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}") for name, (one, two) in seconds.items()]
+    text = f"{RUNS} EnergyPlus runs of the house, 01-01 to {LAST_DAY} at one-minute steps ({hardware()}):\n\n"
+    publish(PAGE, "batch-scaling", text + table(("", "One worker", "Two workers", "Throughput ratio"), rows))
+
+
+def memory() -> None:
+    options = ["--jobs", "2", "--set", "engine=fast", "--set", "period.end=01-31"]
+    batch(1, *options)  # records the demand, and compiles
+    found = {runs: batch(runs, *options, watch=True) for runs in (20, 200)}
+    rows = [(runs, f"{each.series_mb:,.0f} MB", f"{each.parent_mb:.0f} MB") for runs, each in found.items()]
+    text = "Runs of January at one-minute steps on the fast engine, with their series kept:\n\n"
+    publish(PAGE, "batch-memory", text + table(("Runs", "Series on disk", "Peak memory of the parent"), rows))
+
+
+def sweep() -> None:
+    options = ["--summaries-only", "--jobs", "2"]
+    year = batch(1, *options, "--no-baseline").seconds
+    batch(1, *options, "--set", "engine=fast")  # records the demand, and compiles
+    found = batch(1000, *options, "--set", "engine=fast", watch=True)
+    row = f"{found.seconds:.0f} s", f"{year:.0f} s", f"{found.seconds / year:.2f}", f"{found.worker_mb:.0f} MB"
+    header = "1,000 fast years", "One EnergyPlus year", "Ratio", "Peak memory of a worker"
+    text = f"One-minute steps, summaries only, two workers, demand recorded beforehand ({hardware()}):\n\n"
+    publish(PAGE, "batch-sweep", text + table(header, [row]))
+
+
+if __name__ == "__main__":
+    parts = {"scaling": scaling, "memory": memory, "sweep": sweep}
+    if not set(sys.argv[1:]) <= set(parts) or (os.cpu_count() or 1) < 2:
+        sys.exit(__doc__)
+    for part in sys.argv[1:] or ["scaling", "memory"]:
+        parts[part]()
