@@ -15,7 +15,7 @@ from chp_cosim.batch.store import read_index
 from chp_cosim.batch.table import PREFIX, REPORT, cautions, read_table
 from chp_cosim.files import write_file
 from chp_cosim.report import style
-from chp_cosim.report.page import Beside, Block, Card, Cards, Chart, Notes, Section, Table, cell, render
+from chp_cosim.report.page import Beside, Block, Card, Cards, Chart, Notes, Section, Table, Text, cell, render
 
 _MOST_ROWS: Final = 1000
 _MOST_POINTS: Final = 5000
@@ -61,7 +61,9 @@ def _page(index: dict[str, Any], table: pd.DataFrame) -> bytes:
         "A run is on the Pareto front if no other is as good in both indicators and better in one. Open markers are "
         f"runs with warnings, such as unmet heat.{thinned}",
     )
-    against = [Beside([Chart(f"Against {key}", frame) for key in keys])] if keys and indicators else []
+    charts = Beside([Chart(f"Against {key}", frame) for key in keys])
+    note = Text(f"Each marker is a run, and open ones have warnings.{thinned}")
+    against: list[Block] = [note, charts] if keys and indicators else []
     sections = [
         Section("Runs", [*_overview(table), runs, *_confirmed(table, index.get("by")), *_troubles(table)]),
         Section("Indicators", against),
