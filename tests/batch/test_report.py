@@ -4,7 +4,7 @@ from browser import opened
 
 from chp_cosim.batch.store import Store
 from chp_cosim.batch.table import frame, write_table
-from chp_cosim.report.batch import write_batch_report
+from chp_cosim.report import write_report
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 
@@ -19,7 +19,7 @@ def test_the_page_sorts_plots_any_indicator_and_finds_the_front():
     folder = Path("out").absolute()
     Store(folder).write_index({"study": HOSTILE, "varied": ["tank.volume_m3"]})
     write_table(folder, frame([{"name": "bad", "status": "failed", "reason": HOSTILE}, *rows]))
-    with opened(write_batch_report(folder)) as seen:
+    with opened(write_report(folder, folder / "report.html")) as seen:
         page = seen.page
         page.wait_for_selector("body[data-batch]")
         names = page.locator('[data-name="all-runs"] td:first-child')

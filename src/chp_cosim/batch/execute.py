@@ -110,7 +110,7 @@ class Execution:
         folders = {role.replace("_", "-"): key for role, key in run.simulations.items()}
         current = self.store.is_current(run.folder, run_id, folders)
         if self.keep_series and not current:
-            ledger, others = self.plan.ledger, baselines.baselines_of(scenario)
+            ledger, others = self.plan.ledger, baselines.baselines_of(scenario) if records else {}
             provenance = {"input_sha256": input_hashes(scenario, ledger), "warnings": warnings, "run_id": run_id}
             entries = {"": Entry(run.simulations[""], summary, json.loads(run.scenario), provenance)}
             for role, record in records.items():

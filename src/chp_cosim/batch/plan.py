@@ -78,12 +78,31 @@ def expand(study: Study, controllers: Path) -> Iterator[tuple[Variant, Scenario]
         raise InputError(f"{study._source}: no run's strategy has the parameter '{min(unused)}'. Check [control].")
 
 
+def _is_fast(scenario: Scenario) -> bool:
+    return str(scenario.engine) == "fast"
+
+
+def _building(tables: Tables) -> str:
+    """Runs that agree in this have the same demand."""
+    return digest([tables.get(name) for name in ("building", "demand", "period")])
+
+
 class Plan:
-    """Making one checks every run, as far as that can be done without simulating."""
+    """Making one checks every run, as far as that can be done without simulating.
+
+    A check costs about as much as a short run of the fast engine. So unless ``thorough``, that engine checks only one
+    run of each building here, and the rest as the workers resolve them, which is still before any run starts.
+    """
 
     def __init__(
-        self, runs: Iterable[tuple[Variant, Scenario]], progress: Callable[[int], None], taken: Iterable[str] = ()
+        self,
+        runs: Iterable[tuple[Variant, Scenario]],
+        progress: Callable[[int], None],
+        *,
+        thorough: bool = False,
+        taken: Iterable[str] = (),
     ) -> None:
+        self._thorough = thorough
         self.ledger = Ledger()
         self.runs: list[Run] = []
         self.requests: dict[str, Work] = {}
@@ -98,8 +117,9 @@ class Plan:
 
     def _add(self, variant: Variant, scenario: Scenario) -> None:
         tables = to_tables(scenario)
-        engine = {name: table for name, table in tables.items() if name not in JUDGING}
-        if self._first_time(engine | {"control": scenario.control.strategy}):
+        plant = {name: table for name, table in tables.items() if name not in (*JUDGING, "control")}
+        quick = _is_fast(scenario) and not self._thorough
+        if self._first_time([_building(tables) if quick else plant, scenario.control.strategy]):
             engine_of(scenario).check(scenario)
         if self._first_time([tables[name] for name in JUDGING]):
             check(scenario.assessment, scenario.tariff)
@@ -134,8 +154,8 @@ class Plan:
                 sources=sources,
                 versions=versions(tables, sources.values()),
                 engine_version=self.ledger.engine(scenario)["engine_version"],
-                building=digest([tables["building"], tables["period"]]),
-                is_fast=str(scenario.engine) == "fast",
+                building=_building(tables),
+                is_fast=_is_fast(scenario),
             )
         if not works[key].runs or works[key].runs[-1] is not run:
             works[key].runs.append(run)
@@ -149,7 +169,7 @@ class Plan:
         if self._first_time([run.judging, scenario.period.model_dump()]):
             assert scenario.period.year is not None
             check(scenario.assessment, scenario.tariff, time_index(scenario.period.days(scenario.period.year), 3600))
-        others = baselines.baselines_of(scenario)
+        others = baselines.baselines_of(scenario) if baseline or scenario.control.strategy == "boiler-only" else {}
         own = next((other for other in others.values() if baselines.is_same_run(scenario, other)), scenario)
         for role, each in {"": own, **(others if baseline else {})}.items():
             run.simulations[role] = self._file(self.simulations, self.ledger.fingerprint(each), each, run)

@@ -85,7 +85,8 @@ def run_batch(
         if study._controller:  # its file goes into the folder
             stack.enter_context(store.locked())
         size = len(study)
-        plan = Plan(expand(study, folder / "store" / "controllers"), lambda done: report("Checking", done, size))
+        runs = expand(study, folder / "store" / "controllers")
+        plan = Plan(runs, lambda done: report("Checking", done, size), thorough=dry_run)
         if confirm and not any(work.is_fast for work in plan.requests.values()):
             raise InputError('--confirm runs the best of the fast engine again in EnergyPlus. Set engine = "fast".')
         if dry_run:

@@ -35,7 +35,7 @@ def batch(
     folder = out or Path("results") / Path(study).stem
 
     from chp_cosim.batch.runner import run_batch
-    from chp_cosim.batch.table import cautions
+    from chp_cosim.batch.table import CSV, REPORT, cautions
     from chp_cosim.report.batch import write_batch_report
 
     with display.stdout_to_stderr(), batch_display.progress_bar() as progress, warnings.catch_warnings():
@@ -71,6 +71,7 @@ def batch(
         f"{(table['status'] == 'ok').sum():,} of {len(table):,} runs are done. Simulations, baselines included: "
         f"{table.attrs['simulated']:,} run, {table.attrs['reused']:,} reused."
     )
-    display.note(f"Results written to {folder / 'results.csv'}, and the report to {write_batch_report(folder)}")
+    display.note(f"Results written to {folder / CSV}")
+    display.note(f"Open {write_batch_report(folder, folder / REPORT)} in a browser")
     if any((table[column] == "failed").any() for column in ("status", "energyplus_status") if column in table):
         raise typer.Exit(1)

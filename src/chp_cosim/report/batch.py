@@ -4,6 +4,8 @@ The charts depend on the reader's choices, so ``assets/batch.js`` draws them, in
 """
 
 import json
+import os
+from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Final
@@ -11,8 +13,9 @@ from typing import Any, Final
 import numpy as np
 import pandas as pd
 
-from chp_cosim.batch.store import read_index
-from chp_cosim.batch.table import PREFIX, REPORT, cautions, read_table
+from chp_cosim.batch.store import is_batch, read_index
+from chp_cosim.batch.table import PREFIX, cautions, read_table
+from chp_cosim.errors import InputError
 from chp_cosim.files import write_file
 from chp_cosim.report import style
 from chp_cosim.report.page import Beside, Block, Card, Cards, Chart, Notes, Section, Table, Text, cell, render
@@ -37,11 +40,21 @@ _HEADLINE: Final = {
 }
 
 
-def write_batch_report(folder: Path, out: Path | None = None, *, overwrite: bool = False) -> Path:
-    """Write the page of a batch's folder. The folder's own page is the batch's to replace."""
-    index, table = read_index(folder), read_table(folder)
-    write_file(out or folder / REPORT, _page(index, table), overwrite=overwrite or out is None)
-    return out or folder / REPORT
+def batch_in(sources: object, options: Mapping[str, object]) -> Path | None:
+    """The folder, if what a report is asked for is a batch."""
+    given = sources.values() if isinstance(sources, Mapping) else sources if isinstance(sources, list) else [sources]
+    folder = next((Path(each) for each in given if isinstance(each, str | os.PathLike) and is_batch(Path(each))), None)
+    if folder and (len(given) > 1 or any(value not in (None, {}) for value in options.values())):
+        raise InputError(
+            f"{folder} is a batch, whose report shows its own table and takes nothing else. Name runs in "
+            f"{folder / 'runs'} to compare them, or run the batch again with other prices or weights."
+        )
+    return folder
+
+
+def write_batch_report(folder: Path, target: Path) -> Path:
+    write_file(target, _page(read_index(folder), read_table(folder)), overwrite=True)
+    return target
 
 
 def _page(index: dict[str, Any], table: pd.DataFrame) -> bytes:

@@ -10,6 +10,7 @@ from typing import Final, Unpack
 from chp_cosim.errors import InputError
 from chp_cosim.files import write_file
 from chp_cosim.report import balances, headline, maps, origins, tables, verdicts, weeks
+from chp_cosim.report.batch import batch_in, write_batch_report
 from chp_cosim.report.flows import ELECTRICITY, HEAT
 from chp_cosim.report.page import Beside, Block, Cards, Chart, Section, Text, render
 from chp_cosim.report.runs import Options, Run, Sources, named, open_run
@@ -132,6 +133,8 @@ def write_report(
         raise InputError(f"{target} is not the name of an HTML file. Give one such as {FILE_NAME}.")
     if target.exists() and not overwrite:
         raise InputError(f"{target} exists already. Choose another name, or pass --overwrite to replace it.")
+    if batch := batch_in(sources, options):
+        return write_batch_report(batch, target)
     runs, charts = [], []
     for name, source in named(sources).items():
         run = open_run(name, source, options)

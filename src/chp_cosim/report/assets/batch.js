@@ -10,7 +10,6 @@
 
   function makeSortable(table) {
     const headings = [...table.tHead.rows[0].cells];
-    for (const row of table.tBodies[0].rows) row.cells[0].style.whiteSpace = "nowrap";
     const collator = new Intl.Collator("en", { numeric: true });
     headings.forEach((heading, place) => {
       const label = heading.textContent;
