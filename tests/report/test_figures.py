@@ -23,7 +23,7 @@ def test_each_figure_is_valid_plotly_with_a_unit_on_every_scale(shedding, name):
     layout = figure.layout.to_plotly_json()
     titles = [part.get("colorbar", part)["title"]["text"] for key, part in layout.items() if "axis" in key]
     titles = titles or [layout["annotations"][-1]["text"]]
-    assert all(re.search(r"\[.+\]$|\[kWh\]|^Local standard time|^Day$|^$", title) for title in titles), titles
+    assert all(re.search(r"\[.+\]|^Local standard time|^Day$|^$", title) for title in titles), titles
 
 
 def test_lean_baselines_give_the_assessment_of_whole_ones(shedding):

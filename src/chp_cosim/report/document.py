@@ -31,13 +31,13 @@ _CAPTIONS: Final = {
     "coldest": _WEEK,
     "warmest": _WEEK,
     "savings": "Missing: the definition lacks a factor that is needed, or there is no baseline to save on.",
-    "net_zero": "On or above the diagonal, the balance is net zero. What lacks a factor is left out. "
-    "After Sartori, Napolitano and Voss (2012).",
+    "net_zero": "On or above the diagonal, the balance is net zero. Open markers are baselines. "
+    "What lacks a factor is left out. After Sartori, Napolitano and Voss (2012).",
 }
 Charts = dict[str, Chart]
 
 
-def _charts(run: Run) -> Charts:
+def charts_of(run: Run) -> Charts:
     """Every chart that needs the run's series, and that the series has something for."""
     period = "Daily" if balances.by_day(run) else "Monthly"
     drawings: dict[str, tuple[str, Callable[[Run], Figure | None]]] = {
@@ -138,7 +138,7 @@ def write_report(
     runs, charts = [], []
     for name, source in named(sources).items():
         run = open_run(name, source, options)
-        charts.append(_charts(run))
+        charts.append(charts_of(run))
         runs.append(run := run.without_series())
     several = len(runs) > 1
     title = f"Comparison of {len(runs)} runs" if several else runs[0].name

@@ -1,19 +1,20 @@
 """What a report is about: results or meters, each with its name and its assessment."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Final, TypedDict
 
 import pandas as pd
+import pyarrow as pa
 
 from chp_cosim.assessment import Assessment, assess
 from chp_cosim.assessment.judge import FilePath, Source
 from chp_cosim.assessment.meters import from_frame, read_meters
 from chp_cosim.errors import InputError, suggest
 from chp_cosim.files import sha256
-from chp_cosim.results.columns import POWERS
+from chp_cosim.results.columns import OPTIONAL_POWERS
 from chp_cosim.results.result import Result, peek
 from chp_cosim.scenario.judging import CsvFormat, DateOrder, DecimalMark, Stamps
 
@@ -26,7 +27,7 @@ class Options(TypedDict, total=False):
     """The keywords of `chp_cosim.assessment.assess`."""
 
     baseline: Source | None
-    definitions: Iterable[FilePath] | FilePath | None
+    definitions: Sequence[FilePath] | FilePath | None
     settings: Mapping[str, Any] | None
     tariff: Mapping[str, Any] | FilePath | None
     floor_area_m2: float | None
@@ -89,13 +90,18 @@ def _name(source: Source) -> str:
 
 
 def _lean(result: Result | None) -> Result | None:
-    """A baseline with only what is assessed. Unpacked whole, each would be as large as the run."""
+    """A baseline with no temperatures and no columns of zeros. Unpacked whole, each would be as large as the run."""
     if result is None:
         return None
     series = peek(result)
-    columns = {str(name): column.to_numpy() for name, column in series.items() if not str(name).endswith("_c")}
-    lean = {name: values for name, values in columns.items() if name not in POWERS or values.any()}
-    return Result(result.summary, pd.DataFrame(lean, series.index, copy=False), result.settings, result.provenance)
+    kept = {
+        name: series[name].to_numpy()
+        for name in map(str, series)
+        if name in OPTIONAL_POWERS or (not name.endswith("_c") and series[name].any())
+    }
+    series = pd.DataFrame(kept, series.index, copy=False)
+    pa.default_memory_pool().release_unused()  # Arrow would keep what the other columns took
+    return Result(result.summary, series, result.settings, result.provenance)
 
 
 def open_run(name: str, source: Source, options: Options) -> Run:

@@ -71,7 +71,7 @@ def _labels(column: list[str], x: float, y: dict[str, float], text: dict[str, st
     """Those of the outer columns stand outside the diagram, where no thin flow strikes them through."""
     side = {"xanchor": "right", "xshift": -7} if x < 0.01 else {"xanchor": "left", "xshift": 7}
     shared = {"x": x, "xref": "paper", "yref": "paper", "yanchor": "middle", "showarrow": False, "font": {"size": 12}}
-    backed = {"bgcolor": "rgba(255,255,255,0.75)"}
+    backed = {"align": "left", "bgcolor": "rgba(255,255,255,0.75)"}
     return [shared | side | {"y": 1 - y[n], "text": text[n]} | (backed if n in BALANCED else {}) for n in column]
 
 
@@ -88,7 +88,10 @@ def sankey(run: Run) -> style.Figure | None:
     x = [0.005 + 0.99 * place / (len(columns) - 1) for place in range(len(columns))]
     found.sort(key=lambda link: (y[link.source], y[link.target]))
     colours = {end: link.colour for link in found for end in link[:2]} | dict.fromkeys(BALANCED, style.INK)
-    text = {node: f"{style.plain(node)} <b>{style.plain(_energy_text(kwh[node]))}</b>" for node in nodes}
+    tall = {node for node in nodes if node in BALANCED and kwh[node] > 0.1 * max(kwh.values())}
+    text = {
+        n: f"{style.plain(n)}{'<br>' if n in tall else ' '}<b>{style.plain(_energy_text(kwh[n]))}</b>" for n in nodes
+    }
     labels = [label for column, at in zip(columns, x, strict=True) for label in _labels(column, at, y, text)]
     unit = {"text": "Energy [kWh], fuel on HHV", "x": 0.5, "y": 0, "yanchor": "top", "xanchor": "center", "yshift": -10}
     left, right = (

@@ -149,7 +149,7 @@ def definitions(runs: Sequence[Run]) -> Iterator[Table]:
         "against the standard before you publish it."
     )
     cells = list(zip(*shown.values(), strict=True))
-    yield Table("Balance under each definition", list(shown), cells, data, caption, folded=len(runs) > 3)
+    yield Table("Balance under each definition", list(shown), cells, data, caption, folded=len(runs) > 2)
     names = ["definition", "title", "edition", "source", "note"]
     sources = [(name.capitalize(), name, "") for name in names]
     yield Table.of("Sources of the definitions", data[names].drop_duplicates(), sources, folded=True)

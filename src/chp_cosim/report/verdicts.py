@@ -52,16 +52,19 @@ def _definition(row: dict[str, Any]) -> str:
     return f"{row['definition']}{year}{', non-renewable' if row['metric'].startswith('non') else ''}"
 
 
+def _unmet(run: Run) -> str:
+    """A line for a label, as a saved figure has no notes beside it."""
+    return "".join(f"<br>{cell(share, '.1%')} of {kind} unmet" for kind, share in unmet_shares(run).items())
+
+
 def _points(runs: Sequence[Run], metric: str) -> tuple[list[Point], str]:
-    """What is compared, and the words that say under what."""
+    """What is compared, and a second line for the title of its axis."""
     if len(runs) == 1:
-        return [Point(style.plain(_definition(row)), row, runs[0]) for row in _rows(runs[0], metric).values()], ""
-    name, points = runs[0].judged.summary["definition"], []
-    for run in runs:
-        if row := _rows(run, metric).get(name):
-            unmet = "".join(f"<br>{share * 100:.1f} % of {kind} unmet" for kind, share in unmet_shares(run).items())
-            points.append(Point(style.plain(run.name) + unmet, row, run))
-    return points, f", {style.plain(name)}"
+        rows = _rows(runs[0], metric).values()
+        return [Point(style.plain(_definition(row)), row, runs[0]) for row in rows], _unmet(runs[0])
+    name = runs[0].judged.summary["definition"]
+    points = [Point(style.plain(r.name) + _unmet(r), row, r) for r in runs if (row := _rows(r, metric).get(name))]
+    return points, f"<br>under {style.plain(_definition(points[0].row))}" if points else ""
 
 
 def savings(runs: Sequence[Run], metric: str) -> style.Figure | None:
@@ -99,10 +102,10 @@ def savings(runs: Sequence[Run], metric: str) -> style.Figure | None:
         "font": {"color": style.SLATE, "size": 12},
     }
     labels = {"tickvals": list(range(len(points))), "ticktext": [point.label for point in points]}
-    title = f"{METRICS[metric]} saving{under} [%]"
+    title = f"{METRICS[metric]} saving [%]{under}"
     return style.figure(
         traces,
-        height=90 + 40 * sheds + (42 if sheds or len(runs) > 1 else 30) * len(points),
+        height=105 + 40 * sheds + (42 if sheds or len(runs) > 1 else 30) * len(points),
         showlegend=sheds,
         bargap=0.3,
         annotations=[gap | {"y": place} for place, point in enumerate(points) if point.row["saving"] is None],
@@ -152,7 +155,9 @@ def net_zero(runs: Sequence[Run], metric: str) -> style.Figure | None:
     limits = [min(0, *numbers), 1.08 * max(numbers) or 1]
     if any(len(trace["x"]) > 1 for trace in traces):
         key = {"color": style.SLATE, "symbol": "circle-open", "size": 10}
-        traces.append({"type": "scatter", "mode": "markers", "name": "Open: its baseline", "x": [None], "marker": key})
+        sheds = any(run.judged.summary["electricity_shed_kwh"] for run in runs)
+        name = "Baseline, nothing shed" if sheds else "Baseline"
+        traces.append({"type": "scatter", "mode": "markers", "name": name, "x": [None], "marker": key})
     unit = "kg CO₂" if metric == "co2" else "kWh"
     unit += {(True, True): "/(m² a)", (True, False): "/m²", (False, True): "/a"}.get((per_area, per_year), "")
     corners = {"x0": limits[0], "y0": limits[0], "x1": limits[1], "y1": limits[1]}
@@ -166,6 +171,6 @@ def net_zero(runs: Sequence[Run], metric: str) -> style.Figure | None:
             {"type": "line", "line": {"color": style.INK, "width": 1, "dash": "dash"}, "layer": "below", **corners}
         ],
         annotations=[words | {"xshift": -9, "yshift": 9}],
-        xaxis=style.axis(f"Weighted demand{under} [{unit}]", constraintoward="left", **square),
+        xaxis=style.axis(f"Weighted demand [{unit}]{under}", constraintoward="left", **square),
         yaxis=style.axis(f"Weighted supply [{unit}]", scaleanchor="x", constraintoward="top", **square),
     )
