@@ -41,7 +41,7 @@ def report(
     from chp_cosim.report.page import is_page
 
     if name and not len(sources) == len(name) == len(set(name)):
-        raise InputError(f"Give a different --name for each of the {len(sources)} runs, or none.")
+        raise InputError(f"Give each run a --name of its own, or none: {len(name)} given, for {len(sources)}.")
     if missing := next((source for source in sources if not source.exists()), None):
         raise InputError(f"{missing} does not exist. Give a result's folder or a CSV file of meters.")
     if out is None and len(sources) > 1:
