@@ -3,10 +3,11 @@
 import hashlib
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -14,6 +15,7 @@ from platformdirs import user_cache_path
 from chp_cosim.errors import InputError
 
 _PACKAGE = Path(__file__).parent
+_SETTLED_S = 2.0
 
 
 def bundled(folder: str) -> Path:
@@ -30,6 +32,19 @@ def cache_folder(kind: str) -> Path:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def content_hash(path: Path) -> str:
+    """A file's hash. The file is read again if it has changed, or is so new that its time stamps might not tell."""
+    status = path.stat()
+    if time.time() - max(status.st_mtime, status.st_ctime) < _SETTLED_S:
+        return sha256(path)
+    return _settled_hash(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
+
+
+@lru_cache(maxsize=4096)
+def _settled_hash(path: Path, _version: tuple[int, ...]) -> str:
+    return sha256(path)
 
 
 @cache

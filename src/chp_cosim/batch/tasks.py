@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 from chp_cosim.engines.base import Monitor
 from chp_cosim.errors import SimulationError
+from chp_cosim.files import content_hash
 from chp_cosim.results.result import Result, pack, peek
 from chp_cosim.scenario.scenario import Scenario, to_tables
 from chp_cosim.scenario.section import validate
 from chp_cosim.simulation import single
-from chp_cosim.simulation.identity import JUDGING, Ledger, Source, Tables, content_hash, digest, versions
+from chp_cosim.simulation.identity import JUDGING, Ledger, Source, Tables, digest, versions
 
 
 @dataclass(frozen=True)

@@ -78,16 +78,21 @@ def check_controller(controller: object) -> None:
         raise InputError(f"The controller {controller!r:.100} has no method step(obs). Add one that returns a Command.")
 
 
+@lru_cache(maxsize=64)
+def _parameters(kind: type) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(kind).parameters
+
+
 def accepts(strategy: str, key: str) -> bool:
     """Whether a strategy has a parameter of this name."""
-    parameters = inspect.signature(controller_class(strategy)).parameters
+    parameters = _parameters(controller_class(strategy))
     return key in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
 
 
 def check_parameters(strategy: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters, held to the constructor's names and annotations. Raises `InputError` for the first bad one."""
     kind = controller_class(strategy)
-    parameters = inspect.signature(kind).parameters
+    parameters = _parameters(kind)
     for key, parameter in parameters.items():
         needed = parameter.default is parameter.empty and not str(parameter).startswith("*")
         if needed and key not in given:
@@ -111,7 +116,7 @@ def _adapter(kind: type, key: str) -> TypeAdapter[Any] | None:
     """A check of one parameter: every one of a built-in strategy, and a user's where it is a plain number or flag."""
     if kind in STRATEGIES.values():
         return TypeAdapter(get_type_hints(kind, include_extras=True)[key], config=ConfigDict(allow_inf_nan=False))
-    parameter = inspect.signature(kind).parameters.get(key)
+    parameter = _parameters(kind).get(key)
     hint = getattr(parameter.annotation, "__name__", parameter.annotation) if parameter else None
     plain = {"float": float, "int": int, "bool": bool}.get(str(hint))
     return TypeAdapter(plain) if plain else None
@@ -119,7 +124,7 @@ def _adapter(kind: type, key: str) -> TypeAdapter[Any] | None:
 
 def defaults(strategy: str) -> dict[str, Any]:
     """Every parameter of a built-in strategy, with its default."""
-    return {key: p.default for key, p in inspect.signature(STRATEGIES[strategy]).parameters.items()}
+    return {key: p.default for key, p in _parameters(controller_class(strategy)).items()}
 
 
 def make_controller(strategy: str, parameters: Mapping[str, Any]) -> Controller:

@@ -16,7 +16,7 @@ class Shedder:
         self.shares = [1.0] * len(floors)
         """The share of its power that each group gets in this step."""
         self.limited = False
-        self._release_at = [0] * len(floors)
+        self._release_at = [0.0] * len(floors)  # floats, so that the compiled type is the same without any groups
         self._window_w = [0.0] * window_steps
         self._earlier_w = 0.0  # the sum of the window, without this step
         self._step = 0

@@ -21,11 +21,14 @@ def time_index(days: Sequence[date], step_s: float) -> pd.DatetimeIndex:
 
 def add_grid(columns: Columns) -> None:
     """Import and export, step by step. What a CHP draws in standby is negative production, and so is imported."""
-    net_w = columns["electricity_demand_w"].copy()
-    for name in ("chp_electricity_w", "pv_electricity_w", "wind_electricity_w", "battery_discharge_w"):
-        net_w -= columns.get(name, 0.0)
-    net_w += columns.get("battery_charge_w", 0.0)
-    columns["grid_import_w"], columns["grid_export_w"] = np.maximum(net_w, 0.0), np.maximum(-net_w, 0.0)
+    net_w = columns["electricity_demand_w"] - columns.get("chp_electricity_w", 0.0)
+    for name in ("pv_electricity_w", "wind_electricity_w", "battery_discharge_w"):
+        if name in columns:
+            net_w -= columns[name]
+    if "battery_charge_w" in columns:
+        net_w += columns["battery_charge_w"]
+    import_w = columns["grid_import_w"] = np.maximum(net_w, 0.0)
+    columns["grid_export_w"] = np.subtract(import_w, net_w, out=net_w)
 
 
 def add_modes(columns: Columns, step_s: float, *, has_chp: bool) -> None:

@@ -1,20 +1,31 @@
 """From a resolved scenario to the plant that an engine builds."""
 
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
 from pydantic import ValidationError
 
 from chp_cosim.equipment.chp import ChpUnit
 from chp_cosim.equipment.fluids import FUELS, water
 from chp_cosim.equipment.plant import MIN_TURNOVER_S, Plant
 from chp_cosim.errors import InputError
+from chp_cosim.files import content_hash
 from chp_cosim.scenario.scenario import Scenario
+
+
+@lru_cache(maxsize=16)
+def _unit_file(unit: str | Path, _content: str | None) -> dict[str, Any]:
+    return ChpUnit.load(unit).model_dump()
 
 
 def chp_unit(scenario: Scenario) -> ChpUnit:
     """The unit at its own rating, with the scenario's limits in place of its own."""
     chp = scenario.chp
     limits = {key: value for key in ("max_outlet_c", "max_return_c") if (value := getattr(chp, key)) is not None}
+    content = content_hash(chp.unit) if isinstance(chp.unit, Path) else None
     try:
-        return ChpUnit.model_validate(ChpUnit.load(chp.unit).model_dump() | limits)
+        return ChpUnit.model_validate(_unit_file(chp.unit, content) | limits)
     except ValidationError as error:
         raise InputError(f"[chp]: {error.errors()[0]['msg'].removeprefix('Value error, ')}.") from None
 

@@ -1,9 +1,12 @@
 """The boiler-only runs that savings are measured against, and their cache."""
 
 import os
+from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Final
+
+import pandas as pd
 
 from chp_cosim.assessment.headline import saving
 from chp_cosim.engines.base import Monitor
@@ -20,6 +23,8 @@ _SAVINGS: Final = {
     "co2_kg": "co2_saving",
     "operating_cost": "cost_saving",
 }
+_recent: deque[tuple[str, Result]] = deque(maxlen=2)
+"""The fast engine's baselines stay in memory, as it runs one again in less time than a file takes to read."""
 
 
 def baselines_of(scenario: Scenario) -> dict[str, Scenario]:
@@ -51,14 +56,15 @@ def is_same_run(scenario: Scenario, baseline: Scenario) -> bool:
 
 def cached(scenario: Scenario) -> Result | None:
     """An earlier result of the same simulation, judged afresh by this scenario's tariff and definition."""
-    if scenario.engine == "fast":  # which runs again in less time than the cache takes to read
-        return None
     folder = cache_folder("baselines") / fingerprint(scenario)
     try:
-        result = Result.load(folder)
+        if scenario.engine == "fast":
+            result = _copy(dict(_recent)[folder.name])
+        else:
+            result = Result.load(folder)
+            os.utime(folder)
         result.summary |= judge(peek(result), scenario)
-        os.utime(folder)
-    except (InputError, OSError):
+    except (InputError, OSError, KeyError):
         return None
     result.settings = to_tables(scenario)
     return result
@@ -67,12 +73,18 @@ def cached(scenario: Scenario) -> Result | None:
 def keep(key: str, result: Result) -> Result:
     """Cache a result, and return it with its series packed. A cache that cannot be written is no reason to fail."""
     if result.provenance["engine"] == "fast":
-        return Result(dict(result.summary), result.series, result.settings, dict(result.provenance), result.files)
+        _recent.append((key, _copy(result)))
+        return _copy(result)
     packed = Result(dict(result.summary), pack(result.series), result.settings, dict(result.provenance), result.files)
     with suppress(OSError), new_folder(cache_folder("baselines") / key, overwrite=True) as folder:
         write_result(packed, folder)
     prune(cache_folder("baselines"), _CACHE_MB)
     return packed
+
+
+def _copy(result: Result) -> Result:
+    series = result.series.copy(deep=pd.__version__.startswith("2."))  # later releases copy on writing
+    return Result(dict(result.summary), series, result.settings, dict(result.provenance), result.files)
 
 
 def run_and_keep(scenario: Scenario, monitor: Monitor) -> Result:

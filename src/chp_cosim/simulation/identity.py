@@ -3,10 +3,8 @@
 import hashlib
 import json
 import os
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import Any, Final, cast
@@ -15,7 +13,7 @@ from chp_cosim.assessment.definition import load_definition
 from chp_cosim.control.loading import source_file
 from chp_cosim.engines.base import Engine
 from chp_cosim.errors import InputError
-from chp_cosim.files import package_sha256, sha256
+from chp_cosim.files import content_hash, package_sha256
 from chp_cosim.inputs.catalogue import models, weathers
 from chp_cosim.scenario.scenario import Scenario, input_files, to_tables
 from chp_cosim.simulation.imports import imports_of, library_version
@@ -24,7 +22,6 @@ Tables = dict[str, Any]
 
 JUDGING: Final = ("tariff", "assessment")
 """The tables that say how a series is judged, and do not change it."""
-_SETTLED_S: Final = 2.0
 
 
 def engine_of(scenario: Scenario) -> Engine:
@@ -33,19 +30,6 @@ def engine_of(scenario: Scenario) -> Engine:
 
 def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
-
-
-def content_hash(path: Path) -> str:
-    """A file's hash. The file is read again if it has changed, or is so new that its time stamps might not tell."""
-    status = path.stat()
-    if time.time() - max(status.st_mtime, status.st_ctime) < _SETTLED_S:
-        return sha256(path)
-    return _settled_hash(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
-
-
-@lru_cache(maxsize=4096)
-def _settled_hash(path: Path, _version: tuple[int, ...]) -> str:
-    return sha256(path)
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,12 @@ from chp_cosim.engines.accounts import time_index
 from chp_cosim.engines.base import Monitor
 from chp_cosim.engines.plant import build_plant
 from chp_cosim.equipment.fluids import heating_values
-from chp_cosim.files import package_sha256
+from chp_cosim.files import content_hash, package_sha256
 from chp_cosim.inputs.catalogue import model_file, weather_file
 from chp_cosim.results.result import Result
 from chp_cosim.results.summary import balances_close, cautions, totals
 from chp_cosim.scenario.scenario import Scenario, to_tables
-from chp_cosim.simulation.identity import Ledger, content_hash, engine_of
+from chp_cosim.simulation.identity import Ledger, engine_of
 
 
 def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:

@@ -9,7 +9,6 @@ from chp_cosim.control.interface import Controller
 from chp_cosim.control.strategies import STRATEGIES
 from chp_cosim.engines import accounts, sizes
 from chp_cosim.engines.base import Cancelled, Monitor, Outcome
-from chp_cosim.engines.energyplus import engine as energyplus
 from chp_cosim.engines.fast.demand import Source
 from chp_cosim.engines.fast.from_file import open_file
 from chp_cosim.engines.fast.from_model import open_model
@@ -59,7 +58,7 @@ def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
 
 def side_files(scenario: Scenario) -> dict[str, Path]:
     """The files that the model reads, by its own names for them."""
-    return energyplus.side_files(scenario) if scenario.demand is None else {}
+    return open_model(scenario).side_files if scenario.demand is None else {}
 
 
 def identity(scenario: Scenario) -> dict[str, str]:

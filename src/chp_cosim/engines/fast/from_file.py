@@ -14,7 +14,7 @@ from chp_cosim.engines.base import Monitor
 from chp_cosim.engines.fast import demand
 from chp_cosim.engines.fast.demand import Demand
 from chp_cosim.errors import InputError
-from chp_cosim.files import sha256
+from chp_cosim.files import content_hash
 from chp_cosim.inputs.align import align
 from chp_cosim.inputs.catalogue import weather_file
 from chp_cosim.inputs.demand import read_demand
@@ -37,7 +37,7 @@ def open_file(scenario: Scenario) -> "FileSource":
     if scenario.load_management.mode != "none":
         raise InputError("[load_management] needs a model's appliances, and a demand file has none. Remove it.")
     weather = weather_file(building.weather)
-    return _open(scenario.demand, scenario.period, weather, sha256(scenario.demand.file), sha256(weather))
+    return _open(scenario.demand, scenario.period, weather, content_hash(scenario.demand.file), content_hash(weather))
 
 
 @lru_cache(maxsize=4)

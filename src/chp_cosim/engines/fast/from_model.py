@@ -20,7 +20,7 @@ from chp_cosim.engines.fast import demand
 from chp_cosim.engines.fast.demand import Demand
 from chp_cosim.engines.fast.physics.house import Record, Zones
 from chp_cosim.errors import InputError
-from chp_cosim.files import sha256
+from chp_cosim.files import content_hash
 from chp_cosim.inputs.catalogue import model_file, weather_file
 from chp_cosim.results.columns import OPTIONAL_POWERS
 from chp_cosim.scenario.scenario import Scenario, input_files, to_tables
@@ -41,8 +41,8 @@ def open_model(scenario: Scenario) -> "ModelSource":
     tables = {"building": to_tables(building), "period": to_tables(scenario.period)}
     if scenario.load_management.mode != "none":  # its limit has no bearing on the loads, and a sweep may change it
         tables["load_management"] = to_tables(scenario.load_management) | {"limit_w": 1.0}
-    source = _open(json.dumps(tables), tuple(map(sha256, files)))
-    if source.side_files != {path: path.is_file() and sha256(path) for path in source.side_files}:
+    source = _open(json.dumps(tables), tuple(map(content_hash, files)))
+    if source.side_hashes != [path.is_file() and content_hash(path) for path in source.side_files.values()]:
         _open.cache_clear()
         return open_model(scenario)
     return source
@@ -70,13 +70,18 @@ class ModelSource:
         wiring, coupling = couple(building, scenario)
         self.groups, self.coupling = wiring.groups, coupling.name
         self.notes, self.warnings = building.notes, building.warnings
-        self.side_files = {path: sha256(path) for path in building.side_files.values()}
+        if self.groups and self.coupling == "demand":
+            self.warnings.append(
+                "On this model the fast engine sheds electricity alone: the heating and cooling stay as recorded, "
+                "though shed loads no longer warm the rooms. Confirm the saving in EnergyPlus."
+            )
+        self.side_files, self.side_hashes = building.side_files, list(map(content_hash, building.side_files.values()))
         self.identity = energyplus.identity(scenario)
         self.identity["energyplus_version"] = self.identity.pop("engine_version")
         self.scenario = scenario.with_values(
             {"period.step_minutes": building.step_minutes, "period.year": self.days[0].year, "load_management": None}
         )
-        self.key = (self.scenario.model_dump_json(), contents, *self.side_files.values(), self.step_s)
+        self.key = (self.scenario.model_dump_json(), contents, *self.side_hashes, self.step_s)
 
     def demand(self, monitor: Monitor) -> Demand:
         with _lock:  # a run and its baseline ask at once

@@ -5,7 +5,7 @@ import inspect
 import struct
 from enum import Enum
 from functools import lru_cache
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any, Final, NamedTuple, cast
 
 import numpy as np
@@ -33,9 +33,13 @@ class Layout(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _class_data(kind: type) -> tuple[str, ...]:
-    """The names of a class's constants, slots and tuple fields."""
-    code = (FunctionType, property, staticmethod, classmethod)
-    return tuple(n for n in dir(kind) if n[:2] != "__" and not isinstance(inspect.getattr_static(kind, n), code))
+    """The names of a class's constants, slots and tuple fields. Reading these runs no code."""
+    members = {name: inspect.getattr_static(kind, name) for name in dir(kind) if not name.startswith("__")}
+    return tuple(
+        name
+        for name, member in members.items()
+        if not hasattr(member, "__get__") or inspect.ismemberdescriptor(member) or name in getattr(kind, "_fields", ())
+    )
 
 
 def _number_kind(value: object) -> str | None:
@@ -58,8 +62,9 @@ class Mirror:
     An attribute that has no compiled form is left out, which matters only if a compiled method uses it.
     """
 
-    def __init__(self, original: Any, known: dict[int, "Mirror"] | None = None, depth: int = 0) -> None:
+    def __init__(self, original: Any, known: dict[int, "Mirror | None"] | None = None, depth: int = 0) -> None:
         known = {} if known is None else known
+        known[id(original)] = None  # until it is whole: a way back to it is left out
         self.original = original
         self.parts: dict[str, Any] = {}
         """The array or the mirror behind each attribute that is held by its address."""
@@ -84,7 +89,7 @@ class Mirror:
         self._format += _FORMATS[kind] * len(values)
         self._values += values
 
-    def _add(self, name: str, value: Any, known: dict[int, "Mirror"], depth: int) -> tuple[str, Any] | None:
+    def _add(self, name: str, value: Any, known: dict[int, "Mirror | None"], depth: int) -> tuple[str, Any] | None:
         if kind := _number_kind(value):
             self._put(kind, value)
             return kind, None
@@ -99,7 +104,7 @@ class Mirror:
             self.parts[name] = value
             self._put("int", value.ctypes.data, *value.shape)
             return "array", (value.dtype.name, value.ndim)
-        if _is_record(value) and depth < _MAX_DEPTH:
+        if _is_record(value) and depth < _MAX_DEPTH and known.get(id(value), True):
             part = self.parts[name] = known.get(id(value)) or Mirror(value, known, depth + 1)
             self._put("int", part.address)
             return "object", part.layout

@@ -8,6 +8,7 @@ import hashlib
 import os
 import platform
 import re
+import shutil
 import sys
 import threading
 import warnings
@@ -34,7 +35,7 @@ _PREAMBLES: Final = ("Failed in", "During:", "Resolution failure")
 _LOCK: Final = threading.RLock()
 _TRUSTED: Final = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 """For the plant: it allocates nothing, and never divides by zero."""
-_CHECKED: Final = {"boundscheck": True}
+_CHECKED: Final = {"boundscheck": True, "forceinline": True}
 """For a controller, which is to fail where Python would."""
 
 _ADVANCE: Final = """
@@ -129,7 +130,7 @@ def _compile(decorator: Any, entry: Any, unit: lowering.Unit, *, cached: bool) -
         except numba.NumbaError:
             raise
         except Exception:  # the cache is damaged, full or gone
-            pass
+            shutil.rmtree(Path(entry.__code__.co_filename).parent, ignore_errors=True)
     return decorator(pipeline_class=Checked)(entry)
 
 
@@ -151,11 +152,17 @@ def drive(controller: Mirror, obs: Layout, order: Layout) -> Drive:
 
     It returns ``False`` at a command that is not a number. Raises `InputError` if the controller cannot be compiled.
     """
-    decorator = partial(numba.njit, types.boolean(*[types.int64] * 6), nogil=True)
+    home = controller.layout.kind.__module__.partition(".")[0]  # a user's code and globals may have changed
     try:
-        program: Drive = _build(_DRIVE, _decide, (controller.layout, obs, order), _CHECKED, decorator)
+        return (_drive if home == "chp_cosim" else _drive.__wrapped__)(controller.layout, obs, order)
     except Exception as error:
         raise InputError(_explain(controller, error)) from None
+
+
+@cache
+def _drive(*layouts: Layout) -> Drive:
+    decorator = partial(numba.njit, types.boolean(*[types.int64] * 6), nogil=True)
+    program: Drive = _build(_DRIVE, _decide, layouts, _CHECKED, decorator)
     return program
 
 
