@@ -32,7 +32,7 @@ def assert_agree(fast, slow):
 
 @pytest.mark.parametrize(
     ("preset", "settings"),
-    [("folstad-3", {}), ("folstad-4", {}), (None, {"control__strategy": "tank-thermostat"})],
+    [("folstad-3", {}), ("folstad-5", {}), (None, {"control__strategy": "tank-thermostat"})],
 )
 def test_the_house_agrees(preset, settings):
     fast, slow = (run(short(preset, engine=engine, **DAYS, **settings)) for engine in ("fast", "energyplus"))
@@ -62,7 +62,8 @@ def test_losses_warm_the_house_and_shed_loads_do_not():
     shed, plain = result.baseline_shed.summary, result.baseline.summary
     assert 0.5 < (shed["space_heating_kwh"] - plain["space_heating_kwh"]) / shed["electricity_shed_kwh"] < 1
     spared_kwh = shed["space_heating_kwh"] - result.summary["space_heating_kwh"]
-    assert 0.7 < spared_kwh / result.summary["chp_skin_loss_kwh"] < 1.05
+    lost_kwh = result.summary["chp_skin_loss_kwh"] + result.summary["tank_loss_kwh"] - shed["tank_loss_kwh"]
+    assert spared_kwh == pytest.approx(lost_kwh, rel=0.15)
 
 
 class Witness:

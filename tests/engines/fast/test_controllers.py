@@ -37,6 +37,7 @@ class Rich:
     def __init__(self, compiled):
         self.compiled, self.name = compiled, "unused, so it may be text"
         self.timer, self.by_hour, self.steps, self.running = Timer(), [0.0] * 24, 0, False
+        self.timer.owner = self
 
     @property
     def day_w(self):
@@ -157,6 +158,6 @@ def test_a_second_process_compiles_nothing_and_the_energyplus_child_needs_no_num
         "    result = chp_cosim.simulate('first/scenario.toml')\n"
         "print(len(passes.buffer), result.summary['primary_energy_kwh'] if result.baseline else None)\n"
     )
-    run(on_file(), baseline=True)
+    run(on_file(), baseline=True)  # compiles the baseline's strategy
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout.split() == ["0", repr(result.summary["primary_energy_kwh"])], done.stderr

@@ -59,6 +59,14 @@ def test_settings_that_a_file_cannot_serve_are_refused(demand_csv, values, messa
         on(demand_csv, **values)
 
 
+def test_a_baseline_is_reused_and_no_result_can_spoil_it(demand_csv):
+    first = on(demand_csv, **{"tank.volume_m3": 0.77})
+    first.baseline.series.loc[:, "boiler_fuel_hhv_w"] = 0.0
+    second = on(demand_csv, **{"tank.volume_m3": 0.77, "control.strategy": "electric-led"})
+    assert (first.provenance["baseline_reused"], second.provenance["baseline_reused"]) == (False, True)
+    assert second.summary["baseline_primary_energy_kwh"] == first.summary["baseline_primary_energy_kwh"]
+
+
 def test_the_command_runs_on_a_file(demand_csv, tmp_path):
     expected = on(demand_csv).summary
     done = cli("run", "--engine", "fast", "--set", f"demand.file={demand_csv}", "--out", "a", cwd=tmp_path)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from chp_cosim import Command
 from chp_cosim.engines.base import Monitor
 from chp_cosim.engines.fast.engine import open_source
-from chp_cosim.engines.fast.physics.chp import Chp
+from chp_cosim.engines.fast.physics.chp import Chp, acting_j_per_k
 from chp_cosim.engines.fast.physics.loop import Power
 from chp_cosim.engines.fast.physics.tank import Tank
 from chp_cosim.engines.fast.stepper import Stepper, build_loop
@@ -154,3 +154,9 @@ def test_efficiency_follows_the_part_load_table():
 def test_the_boiler_curve():
     assert efficiency_hhv(1.0, 70.0) == pytest.approx(0.88957, abs=1e-5)
     assert efficiency_hhv(0.01, 10.0) == efficiency_hhv(0.1, 30.0) == pytest.approx(0.99710, abs=1e-5)
+
+
+def test_the_acting_mass_gives_the_exponential_of_energyplus():
+    mass = acting_j_per_k(63605.6, 741.0, 60.0)
+    assert 80 * mass / (mass + 741.0 * 60) == pytest.approx(80 * np.exp(-741.0 * 60 / 63605.6))
+    assert acting_j_per_k(63605.6, 741.0, 0.001) == pytest.approx(63605.6, rel=1e-5)

@@ -1,5 +1,6 @@
 """The combustion unit of IEA ECBCS Annex 42 (Kelly and Beausoleil-Morrison 2007): its modes and its two masses."""
 
+from math import expm1
 from typing import Final
 
 import numpy as np
@@ -21,12 +22,27 @@ NO_UNIT: Final = ChpUnit(
 """Fills the place in a plant that has no CHP. It is never run."""
 
 
+def acting_j_per_k(mass_j_per_k: float, conductance_w_per_k: float, step_s: float) -> float:
+    """How much of a thermal mass acts in EnergyPlus.
+
+    It lets a mass relax exponentially towards the temperature that its neighbour has at the end of the step, and takes
+    the heat flow at that end for the whole step. That is the implicit Euler method with this smaller mass.
+    """
+    spans = min(conductance_w_per_k * step_s / mass_j_per_k, 500.0)
+    return mass_j_per_k * spans / expm1(spans)
+
+
 class Chp:
-    def __init__(self, unit: ChpUnit, step_s: float) -> None:
+    def __init__(self, unit: ChpUnit, step_s: float, *, as_energyplus: bool = False) -> None:
         self.step_s, self.rated_w = step_s, unit.rated_power_w
         self.table = np.array(unit.efficiency_table) * (unit.rated_power_w, 1.0, 1.0)
         self.engine_j_per_k, self.coolant_j_per_k = unit.engine_mass_j_per_k, unit.coolant_mass_j_per_k
         self.exchanger_w_per_k, self.skin_w_per_k = unit.exchanger_w_per_k, unit.skin_loss_w_per_k
+        if as_energyplus:
+            self.engine_j_per_k = acting_j_per_k(
+                self.engine_j_per_k, self.exchanger_w_per_k + self.skin_w_per_k, step_s
+            )
+            self.coolant_j_per_k = acting_j_per_k(self.coolant_j_per_k, self.exchanger_w_per_k, step_s)
         self.warm_up_delay_s, self.cool_down_delay_s = unit.warm_up_s, unit.cool_down_s
         self.standby_w, self.cool_down_w = unit.standby_power_w, unit.cool_down_power_w
         stirling = unit.stirling or _NO_STIRLING

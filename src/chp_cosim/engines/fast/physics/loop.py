@@ -108,7 +108,8 @@ class Loop:
         self.step_s, self.ticks = step_s, ticks_in(step_s)
         self.tick_s = step_s / self.ticks
         self.has_chp, self.has_house = plant.chp is not None, len(house.room_k) > 0
-        self.chp, self.tank = Chp(plant.chp or NO_UNIT, self.tick_s), Tank(plant, self.tick_s)
+        self.chp = Chp(plant.chp or NO_UNIT, self.tick_s, as_energyplus=self.ticks == 1)
+        self.tank = Tank(plant, self.tick_s)
         self.pump_j_per_kg = plant.pump_j_per_kg
         self.order = Order()
         self.obs = changeable_observation()
