@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final, NamedTuple, Self
 
-from chp_cosim.batch.plan import Run
+from chp_cosim.batch.plan import Plan, Run, naming
 from chp_cosim.batch.table import PREFIX
+from chp_cosim.engines.energyplus.timing import STEPS_MINUTES
 from chp_cosim.errors import InputError, suggest
+from chp_cosim.scenario.scenario import Scenario
 
 _SHOWN: Final = (
+    "step_minutes",
     "primary_energy_kwh",
     "primary_energy_saving",
     "co2_kg",
@@ -19,6 +22,25 @@ _SHOWN: Final = (
     "grid_export_kwh",
     "heat_unmet_kwh",
 )
+
+
+def twin(scenario: Scenario) -> Scenario:
+    """The same run in EnergyPlus, at the nearest step that this takes."""
+    if scenario.demand is not None:
+        raise InputError("--confirm needs a building model for EnergyPlus, and [demand] is a file. Leave one out.")
+    minutes = scenario.period.step_minutes
+    step = minutes and min(STEPS_MINUTES, key=lambda each: abs(each - minutes))
+    return scenario.with_values({"engine": "energyplus", "period.step_minutes": step})
+
+
+def check_twins(plan: Plan) -> None:
+    """Refuse, before the fast runs, a study that cannot be confirmed."""
+    examples = {work.building: work.runs[0] for work in plan.requests.values() if work.is_fast}
+    if not examples:
+        raise InputError('--confirm runs the best of the fast engine again in EnergyPlus. Set engine = "fast".')
+    for run in examples.values():
+        with naming(run.variant):
+            twin(run.load())
 
 
 class Ranking(NamedTuple):

@@ -79,7 +79,7 @@ def expand(study: Study, controllers: Path) -> Iterator[tuple[Variant, Scenario]
 
 
 def _is_fast(scenario: Scenario) -> bool:
-    return str(scenario.engine) == "fast"
+    return scenario.engine == "fast"
 
 
 def _building(tables: Tables) -> str:

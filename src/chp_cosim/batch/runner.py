@@ -15,7 +15,7 @@ import pandas as pd
 
 from chp_cosim._version import __version__
 from chp_cosim.batch.cluster import DaskPool
-from chp_cosim.batch.confirming import Ranking
+from chp_cosim.batch.confirming import Ranking, check_twins, twin
 from chp_cosim.batch.execute import Execution, Progress
 from chp_cosim.batch.plan import Plan, Run, expand
 from chp_cosim.batch.pool import LocalPool, Pool, cores
@@ -87,8 +87,8 @@ def run_batch(
         size = len(study)
         runs = expand(study, folder / "store" / "controllers")
         plan = Plan(runs, lambda done: report("Checking", done, size), thorough=dry_run)
-        if confirm and not any(work.is_fast for work in plan.requests.values()):
-            raise InputError('--confirm runs the best of the fast engine again in EnergyPlus. Set engine = "fast".')
+        if confirm:
+            check_twins(plan)
         if dry_run:
             return frame([{"name": run.variant.name} | _varied(run, study._keys) for run in plan.runs])
         pool: Pool = (
@@ -145,10 +145,7 @@ class _Batch:
     def _confirm(self, ranking: Ranking, count: int) -> None:
         first, runs = self.execution, self.execution.plan.runs
         best = ranking.best(runs, count)
-        twins = (
-            (run.variant._replace(name=f"{run.folder}-energyplus"), run.load().with_values({"engine": "energyplus"}))
-            for run in best
-        )
+        twins = ((run.variant._replace(name=f"{run.folder}-energyplus"), twin(run.load())) for run in best)
         plan = Plan(twins, lambda done: None, taken=(run.folder for run in runs))
         second = Execution(
             plan, self.store, first.pool, first.progress, first.baseline, first.keep_series, first.counts
@@ -188,8 +185,8 @@ class _Batch:
     def _save(self) -> pd.DataFrame:
         started, keys = time.monotonic(), self.study._keys
         extra = {
-            id(run): self.ranking.columns(rank, twin.row)
-            for rank, (run, twin) in enumerate(self.twins, 1)
+            id(run): self.ranking.columns(rank, other.row)
+            for rank, (run, other) in enumerate(self.twins, 1)
             if self.ranking
         }
         rows = []
