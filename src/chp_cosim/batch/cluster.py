@@ -5,12 +5,14 @@ handled alike and never take the Dask worker down.
 """
 
 import atexit
+import logging
 import tempfile
 import threading
 import time
 import uuid
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final
 
@@ -36,9 +38,11 @@ class DaskPool:
 
     def room(self, jobs: int) -> int:
         """More than there are threads, so that none waits for us and an adaptive cluster sees reason to grow."""
+        self._check()
         if self._jobs is None and time.monotonic() > self._counted + _RECOUNT_S:
-            self._check()
-            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+            with suppress(OSError):  # if the scheduler is gone, the client will say so soon
+                self._threads = sum(self._client.nthreads().values())
+            self._counted = time.monotonic()
         return self._jobs or 2 * self._threads + 2
 
     def _check(self) -> None:
@@ -46,7 +50,6 @@ class DaskPool:
             raise SimulationError("The Dask scheduler is gone. Finished runs are kept: run the batch again.")
 
     def submit(self, job: Job, progress: Callable[[float], None]) -> Any:
-        self._check()
         try:
             packed, manifest, libraries = self._packer.pack(job)
             contents = {sha: self._file(sha) for listed in manifest.values() for sha in listed.values()}
@@ -86,7 +89,10 @@ class DaskPool:
         if self._client.status == "running":
             self._client.cancel([*self._futures, *self._files.values()])
         if self._own:
-            self._client.close()
+            from distributed.utils import silence_logging_cmgr
+
+            with silence_logging_cmgr(logging.CRITICAL):  # it logs a traceback if it was trying to reconnect
+                self._client.close()
 
 
 def _connect(address: str) -> Any:

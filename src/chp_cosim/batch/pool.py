@@ -16,7 +16,7 @@ from chp_cosim.errors import InputError, SimulationError
 
 class Pool(Protocol):
     def room(self, jobs: int) -> int:
-        """How many jobs to have under way, when there are so many to do."""
+        """How many jobs to have under way, when there are so many to do. Raises if the pool is lost."""
 
     def submit(self, job: Job, progress: Callable[[float], None]) -> Any:
         """A future with ``add_done_callback``."""
@@ -88,7 +88,8 @@ def work_through(
     shares: dict[str, float] = {}
     done = 0
     while ready or futures:
-        while ready and len(futures) < pool.room(len(gates) - done):
+        room = pool.room(len(gates) - done)
+        while ready and len(futures) < room:
             key = ready.popleft()
             futures[key] = pool.submit(job_of(key), partial(shares.__setitem__, key))
             futures[key].add_done_callback(lambda _, key=key: finished.put(key))
