@@ -2,7 +2,7 @@
 
     python scripts/benchmark_batch.py [scaling] [memory] [sweep]
 
-Left out: scaling and memory, in about four minutes. The sweep takes about as long again.
+Left out: scaling and memory, in under five minutes. The sweep takes about six more.
 """
 
 import os
@@ -18,7 +18,7 @@ import psutil
 from common import hardware, publish, table
 
 PAGE = "batches.md"
-RUNS, LAST_DAY = 12, "01-10"
+RUNS, LAST_DAY = 12, "01-15"
 
 
 class Measured(NamedTuple):
