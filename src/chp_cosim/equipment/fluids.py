@@ -4,7 +4,7 @@ CoolProp takes seconds to load, so it is imported late and its answers are kept 
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -61,13 +61,18 @@ def heating_values(composition: Mapping[str, float]) -> HeatingValues:
     return HeatingValues(*(sum(share * table[gas][i] for gas, share in composition.items()) for i in (0, 1)))
 
 
-@cache
 def _properties() -> dict[str, list[float]]:
-    path = cache_folder("fluids") / f"1-coolprop-{version('CoolProp')}.json"
+    return remembered("1", _ask_coolprop)
+
+
+@cache
+def remembered(name: str, ask: Callable[[], dict[str, list[float]]]) -> dict[str, list[float]]:
+    """What ``ask`` gets from CoolProp, from the cache folder if it is there."""
+    path = cache_folder("fluids") / f"{name}-coolprop-{version('CoolProp')}.json"
     with suppress(OSError, ValueError):
         known: dict[str, list[float]] = json.loads(path.read_bytes())
         return known
-    table = _ask_coolprop()
+    table = ask()
     with suppress(OSError):
         write_file(path, json.dumps(table), overwrite=True)
     return table

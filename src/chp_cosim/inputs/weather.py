@@ -83,11 +83,18 @@ class Weather:
         """One field of every record of these days; NaN where it is not a number."""
         return np.array([_number(self.rows[row][position]) for row in self._rows_of(days)])
 
+    def checked(
+        self, days: Sequence[date], position: int, what: str, lowest: float, highest: float
+    ) -> NDArray[np.float64]:
+        """A `column` whose every value is a real one."""
+        values = self.column(position, days)
+        self._refuse(days, ~((values >= lowest) & (values <= highest)), position, what)
+        return values
+
     def check(self, days: Sequence[date]) -> None:
         """Refuse a file that, on these days, lacks a value which the simulation needs."""
-        for position, what, lowest, highest in COLUMNS.values():
-            values = self.column(position, days)
-            self._refuse(days, ~((values >= lowest) & (values <= highest)), position, what)
+        for field in COLUMNS.values():
+            self.checked(days, *field)
         no_sky = ~(self.column(_INFRARED, days) < 9999) & ~(self.column(_OPAQUE_SKY, days) <= 10)
         self._refuse(days, no_sky, _INFRARED, "sky's infrared radiation, for which no sky cover stands in,")
 

@@ -1,0 +1,93 @@
+"""Everything on the site besides the CHP, the boiler and the tank, and the step that every engine takes with it.
+
+In each step an engine calls `ask_tank` with the building's demand for heat, `serve_heat` with what the tank gave, and
+`settle_site` once the step's electricity is known. Heat made from electricity reaches the tank in the step after.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Final
+
+from chp_cosim.equipment.bus import Bus, settle
+from chp_cosim.equipment.electric_heat import Heater, find_need
+from chp_cosim.equipment.storage_stove import StorageStove, element_w, release_heat
+from chp_cosim.equipment.wood_stove import WoodStove, heat_rooms, heat_water, teg_w, wood_lhv_w
+
+READINGS: Final = (
+    *("grid_w", "electricity_dumped_w", "electricity_unmet_w", "load_w"),
+    *(f"{store}_{what}" for store in ("battery", "ultracapacitor", "hydrogen") for what in ("w", "loss_w", "j")),
+    *("generator_electricity_w", "heat_pump_electricity_w", "immersion_heater_w"),
+    *("storage_stove_electricity_w", "storage_stove_heat_w", "storage_stove_aired_w", "storage_stove_j"),
+    *("wood_heat_w", "wood_fuel_lhv_w", "teg_electricity_w", "network_loss_w"),
+)
+"""The names of what `readings` gives."""
+
+
+@dataclass
+class Site:
+    bus: Bus
+    tank_w_per_k: float = 0.0
+    """The power that warms the whole tank by 1 K in a step."""
+    network_efficiency: float = 1.0
+    chp_backup: bool = False
+    storage_stove: StorageStove = field(default_factory=StorageStove)
+    wood_stove: WoodStove = field(default_factory=WoodStove)
+    no_heater: Heater = field(default_factory=Heater)
+
+    network_loss_w: float = 0.0
+    charge_w: float = 0.0
+    """Heat made from electricity, on its way to the tank."""
+    charge_c: float = 0.0
+
+
+def ask_tank(site: Site, space_heating_w: float, hot_water_w: float) -> float:
+    """Let the stoves heat the rooms, and return the heat that the tank is to send out."""
+    if site.storage_stove.rated_w > 0.0:
+        release_heat(site.storage_stove, space_heating_w, site.bus.step_s)
+        space_heating_w -= site.storage_stove.heat_w
+    if site.wood_stove.capacity_w > 0.0:
+        heat_rooms(site.wood_stove, space_heating_w)
+        space_heating_w -= site.wood_stove.space_w
+    return (space_heating_w + hot_water_w) / site.network_efficiency
+
+
+def serve_heat(site: Site, asked_w: float, given_w: float, hot_water_w: float) -> tuple[float, float]:
+    """The space heating and the hot water that the building goes without, when the tank gave so much of what it was asked."""
+    site.network_loss_w = given_w * (1.0 - site.network_efficiency)
+    if given_w >= asked_w:
+        return 0.0, 0.0
+    water_w = hot_water_w * (1.0 - given_w / asked_w)
+    heat_water(site.wood_stove, water_w)
+    return max((asked_w - given_w) * site.network_efficiency - water_w, 0.0), water_w - site.wood_stove.water_w
+
+
+def settle_site(
+    site: Site, demand_w: float, supply_w: float, tank_c: Sequence[float], cop: float, worthwhile: bool
+) -> None:
+    """Close the step's electricity. ``supply_w`` is from CHP, PV and wind; ``tank_c`` is at the end of the step."""
+    bus, stove = site.bus, site.storage_stove
+    pump, immersion = bus.heat_pump, bus.immersion_heater
+    pump.cop = cop
+    find_need(pump, tank_c, site.tank_w_per_k, site.no_heater)
+    find_need(immersion, tank_c, site.tank_w_per_k, pump)
+    settle(bus, demand_w, supply_w + teg_w(site.wood_stove), element_w(stove, worthwhile, bus.step_s))
+    stove.energy_j += bus.stove_w * bus.step_s
+    site.charge_w = pump.power_w * cop + immersion.power_w
+    site.charge_c = max(pump.supply_c * (pump.power_w > 0.0), immersion.supply_c * (immersion.power_w > 0.0))
+
+
+def readings(site: Site) -> tuple[float, ...]:
+    """The step just settled, in the order of `READINGS`."""
+    bus, stove, wood = site.bus, site.storage_stove, site.wood_stove
+    battery, capacitor, hydrogen = bus.battery, bus.ultracapacitor, bus.hydrogen
+    # fmt: off
+    return (
+        bus.grid_w, bus.dumped_w, bus.unmet_w, bus.load_w,
+        battery.power_w, battery.loss_w, battery.energy_j,
+        capacitor.power_w, capacitor.loss_w, capacitor.energy_j,
+        hydrogen.power_w, hydrogen.loss_w, hydrogen.energy_j,
+        bus.generator.power_w, bus.heat_pump.power_w, bus.immersion_heater.power_w,
+        bus.stove_w, stove.heat_w, stove.aired_w, stove.energy_j,
+        wood.space_w + wood.water_w, wood_lhv_w(wood), teg_w(wood), site.network_loss_w,
+    )
+    # fmt: on

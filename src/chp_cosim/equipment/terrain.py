@@ -1,0 +1,79 @@
+"""From the wind at a station to the wind at a hub, after Mølsted and Schifter-Holm (2017). Lengths are in m."""
+
+from collections.abc import Iterable
+from math import exp, log
+from typing import Final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+SECTORS: Final = 12
+NEAR_M: Final = 1000.0
+FAR_M: Final = 15000.0
+_KARMAN: Final = 0.4
+
+
+def sector_of(direction_deg: ArrayLike) -> NDArray[np.intp]:
+    """Of 30° each, clockwise. The first is centred on north."""
+    return np.asarray((np.asarray(direction_deg) * SECTORS / 360 + 0.5) // 1 % SECTORS, dtype=np.intp)
+
+
+def log_law(height_m: float, reference_m: float, roughness_m: float) -> float:
+    """The speed at a height over that at the reference height."""
+    return log(height_m / roughness_m) / log(reference_m / roughness_m)
+
+
+def power_law(height_m: float, reference_m: float, exponent: ArrayLike) -> NDArray[np.float64]:
+    """The same by Hellmann's exponent."""
+    return np.asarray((height_m / reference_m) ** np.asarray(exponent, dtype=np.float64))
+
+
+def effective_roughness_m(patches: Iterable[tuple[float, float]]) -> float:
+    """Of the patches in a sector, each a length along the wind and a roughness.
+
+    A patch weighs its area over its distance, which in a sector is in proportion to its length.
+    """
+    lengths, roughnesses = np.array(list(patches)).T
+    return float(np.exp(np.average(np.log(roughnesses), weights=lengths)))
+
+
+def boundary_layer_m(roughness_m: float, fetch_m: float) -> float:
+    """The height h of the internal boundary layer: the root of (h/z0) (ln(h/z0) − 1) = 0.9 x/z0."""
+    target = 0.9 * fetch_m / roughness_m
+    ratio = target + 10
+    for _ in range(20):  # Newton's method, from above on a convex curve
+        ratio = (ratio + target) / log(ratio)
+    return ratio * roughness_m
+
+
+def roughness_change(upwind_m: float, downwind_m: float, fetch_m: float, height_m: float) -> float:
+    """The factor on the speed at a height, ``fetch_m`` after the roughness has changed."""
+    layer_m = boundary_layer_m(max(upwind_m, downwind_m), fetch_m)
+    if height_m >= layer_m:
+        return 1.0
+    return log_law(height_m, layer_m, downwind_m) / log_law(height_m, layer_m, upwind_m)
+
+
+def shelter(
+    height_m: float, roughness_m: float, *, obstacle_m: float, width_m: float, distance_m: float, porosity: float
+) -> float:
+    """The factor on the speed at a height behind an obstacle ``obstacle_m`` high (Perera 1981)."""
+    if obstacle_m <= roughness_m:
+        return 1.0
+    power = 1 / (1 / log(height_m / roughness_m) + 2)
+    spread = (log(obstacle_m / roughness_m) / (2 * _KARMAN**2)) ** power
+    depth = spread * height_m / obstacle_m * (distance_m / obstacle_m) ** -power
+    deficit = 9.75 * (1 - porosity) * obstacle_m / distance_m * depth * exp(-0.67 * depth**1.5)
+    share = width_m / distance_m
+    finite = 1 / (1 + 0.2 / share) if share >= 0.3 else 2 * share
+    return max(1 - float(finite * deficit) * log_law(obstacle_m, height_m, roughness_m), 0.0)
+
+
+def transfer(station_m: tuple[float, float], site_m: tuple[float, float], height_m: float) -> float:
+    """The factor on the speed at one height from a station to a site, each with a near and a far roughness."""
+    (station_near, station_far), (site_near, site_far) = station_m, site_m
+    return (
+        roughness_change(station_far, site_far, FAR_M, height_m)
+        * roughness_change(site_far, site_near, NEAR_M, height_m)
+        / roughness_change(station_far, station_near, NEAR_M, height_m)
+    )
