@@ -19,10 +19,12 @@ from chp_cosim.assessment.formulas import (
 )
 from chp_cosim.assessment.judge import assess
 from chp_cosim.assessment.tables import Assessment
+from chp_cosim.assessment.variability import autocorrelation, persistence_time_s, ramp_rates
 
 __all__ = [
     "Assessment",
     "assess",
+    "autocorrelation",
     "break_even_grid_factor",
     "cogeneration_saving",
     "connection_capacity_factor",
@@ -34,5 +36,7 @@ __all__ = [
     "load_cover",
     "load_match_index",
     "loss_of_load_probability",
+    "persistence_time_s",
+    "ramp_rates",
     "supply_cover",
 ]

@@ -63,6 +63,7 @@ class Factors(Section):
     biogas: Factor | None = None
     oil: Factor | None = None
     propane: Factor | None = None
+    wood: Factor | None = None
     other_fuel: Factor | None = None
     district_heat: Factor | None = None
     district_cooling: Factor | None = None

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chp_cosim.equipment.wood_stove import WOOD_HHV_PER_LHV
 from chp_cosim.errors import InputError, suggest
+from chp_cosim.results.columns import HEATERS, STORES
 
 Array = NDArray[np.float64]
 Weight = float | Array
@@ -19,16 +21,27 @@ Weight = float | Array
 
 FUELS: Final = {"natural-gas": "natural_gas", "biogas": "biogas"}
 """The carrier that each of the plant's fuels is weighed as."""
-HHV_PER_LHV: Final = {"natural_gas": 1.108, "biogas": 1.11, "oil": 1.06, "propane": 1.09, "other_fuel": np.nan}
+HHV_PER_LHV: Final = {
+    "natural_gas": 1.108,
+    "biogas": 1.11,
+    "oil": 1.06,
+    "propane": 1.09,
+    "wood": WOOD_HHV_PER_LHV,
+    "other_fuel": np.nan,
+}
 """Used only where a series has a fuel on one heating value and not on the other."""
 OTHER_FUELS: Final = {
     "other_gas": "natural_gas",
     "other_oil": "oil",
     "other_propane": "propane",
     "other_fuel": "other_fuel",
+    "generator_fuel": "oil",
+    "wood_fuel": "wood",
 }
 NETWORKS: Final = ("district_heat", "district_cooling")
 SOURCES: Final = ("chp", "pv", "wind")
+_RARE_SOURCES: Final = ("generator", "teg")
+_EXPORT_ORDER: Final = (("generator",), ("chp",), ("teg",), ("pv", "wind"))
 _METER_TOLERANCE: Final = 0.01
 
 
@@ -57,6 +70,7 @@ class Flows:
         self.step = self.index[1] - self.index[0]
         self.start, self.end = self.index[0], self.index[-1] + self.step
         self.fuels = {"chp_fuel": carrier_of(chp_fuel), "boiler_fuel": carrier_of(boiler_fuel), **OTHER_FUELS}
+        self.sources = (*SOURCES, *(name for name in _RARE_SOURCES if f"{name}_electricity_w" in series))
         self.months = pd.period_range(self.start, self.index[-1], freq="M")
         firsts = self.months.to_timestamp().as_unit(self.index.unit).to_numpy()
         self._cuts = np.searchsorted(self.index.to_numpy(), firsts)
@@ -75,10 +89,25 @@ class Flows:
         return years if years and 365 * years <= self.days <= 365 * years + (years + 3) // 4 else None
 
     def power(self, name: str) -> Array:
-        """A flow in W, step by step. Besides the columns there are ``SOURCE_generation`` and ``SOURCE_export``."""
+        """A flow in W, step by step.
+
+        Besides the columns there are ``SOURCE_generation``, ``SOURCE_used`` (what of that was not dumped),
+        ``SOURCE_export``, ``electricity_use`` (demand, heating and distribution losses), and ``storage_charge`` and
+        ``storage_discharge`` (of all stores, without what passes between them).
+        """
         source, _, kind = name.partition("_")
         if kind == "generation":
             return np.maximum(self.power(f"{source}_electricity"), 0)
+        if kind == "used":
+            return self._used[source] if "electricity_dumped_w" in self.series else self.power(f"{source}_generation")
+        if name == "electricity_use":
+            return self._sum(*HEATERS, "distribution_loss_w", onto=self.column("electricity_demand_w"))
+        if name in ("storage_charge", "storage_discharge"):
+            first, *others = (flows[kind == "discharge"] for flows in STORES.values())
+            total = self._sum(*others, onto=self.column(first))
+            if "ultracapacitor_discharge_w" in self.series:
+                return total - np.minimum(self.column("battery_charge_w"), self.column("ultracapacitor_discharge_w"))
+            return total
         if kind == "export" and source != "grid":
             return self._export_by_source[source]
         return self.column(f"{name}_w")
@@ -87,6 +116,9 @@ class Flows:
         if name not in self.series:
             return np.broadcast_to(np.nan if name in self.unknown else 0.0, len(self.series))
         return self.series[name].to_numpy(dtype=np.float64)
+
+    def _sum(self, *names: str, onto: Array) -> Array:
+        return sum((self.column(name) for name in names if name in self.series), onto)
 
     def by_month(self, values: Array) -> Array:
         return np.add.reduceat(values, self._cuts)
@@ -124,33 +156,48 @@ class Flows:
                 yield carrier, name, scale
 
     @cached_property
-    def _export_by_source(self) -> dict[str, Array]:
-        """PV and wind are used on site first, so the CHP is the first to export or to charge a battery.
+    def _used(self) -> dict[str, Array]:
+        """PV and wind are the first to be dumped."""
+        made = {source: self.power(f"{source}_generation") for source in self.sources}
+        dumped, _ = _take(self.power("electricity_dumped"), made, _EXPORT_ORDER[::-1])
+        return {source: made[source] - dumped[source] for source in made}
 
-        Export beyond the step's generation came out of the battery, and has the mix of what went in. What is still
+    @cached_property
+    def _export_by_source(self) -> dict[str, Array]:
+        """PV and wind are used on site first, so what burns fuel is the first to export or to charge a store.
+
+        Export beyond the step's generation came out of a store, and has the mix of what went in. What is still
         left is ``unknown``, unless it is so little that it is the meters' rounding.
         """
         export = self.power("grid_export")
-        made = {source: self.power(f"{source}_generation") for source in SOURCES}
+        made = {source: self.power(f"{source}_used") for source in self.sources}
         if any(np.isnan(power[0]) for power in made.values()):
-            return {**dict.fromkeys(SOURCES, np.broadcast_to(0.0, len(export))), "unknown": export}
+            return {**dict.fromkeys(self.sources, np.broadcast_to(0.0, len(export))), "unknown": export}
         parts, rest = _take(export, made)
         mix = {}
-        if self.total("battery_charge") > 0:
-            charge = self.power("battery_charge")
-            stored, _ = _take(charge, {source: made[source] - parts[source] for source in SOURCES})
-            mix = {source: stored[source].sum() / charge.sum() for source in SOURCES}
+        if any(charge in self.series for charge, _ in STORES.values()) and self.total("storage_charge") > 0:
+            charge = self.power("storage_charge")
+            stored, _ = _take(charge, {source: made[source] - parts[source] for source in self.sources})
+            mix = {source: stored[source].sum() / charge.sum() for source in self.sources}
         if 0 < rest.sum() * (1 - sum(mix.values())) <= _METER_TOLERANCE * export.sum():
-            energies = {source: parts[source].sum() + mix.get(source, 0) * rest.sum() for source in SOURCES}
+            energies = {source: parts[source].sum() + mix.get(source, 0) * rest.sum() for source in self.sources}
             mix = {source: energy / sum(energies.values()) for source, energy in energies.items()}
         unknown = round(1 - sum(mix.values()), 12)
-        return {**{s: parts[s] + rest * mix[s] if mix else parts[s] for s in SOURCES}, "unknown": rest * unknown}
+        return {**{s: parts[s] + rest * mix[s] if mix else parts[s] for s in self.sources}, "unknown": rest * unknown}
 
 
-def _take(wanted: Array, available: dict[str, Array]) -> tuple[dict[str, Array], Array]:
-    """Draw ``wanted`` from the CHP, then from PV and wind in proportion. Also returns what they could not give."""
-    chp = np.minimum(wanted, available["chp"])
-    renewable = available["pv"] + available["wind"]
-    green = np.minimum(wanted - chp, renewable)
-    share = green / np.where(renewable > 0, renewable, 1)
-    return {"chp": chp, "pv": available["pv"] * share, "wind": available["wind"] * share}, wanted - chp - green
+def _take(
+    wanted: Array, available: dict[str, Array], order: tuple[tuple[str, ...], ...] = _EXPORT_ORDER
+) -> tuple[dict[str, Array], Array]:
+    """Draw ``wanted`` from each group in turn, and within one in proportion. Also returns what they could not give."""
+    parts: dict[str, Array] = {}
+    for first, *others in (group for group in order if group[0] in available):
+        total = sum((available[source] for source in others), available[first])
+        taken = np.minimum(wanted, total)
+        wanted = wanted - taken
+        if others:
+            share = taken / np.where(total > 0, total, 1)
+            parts |= {source: available[source] * share for source in (first, *others)}
+        else:
+            parts[first] = taken
+    return parts, wanted

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chp_cosim.assessment import formulas
-from chp_cosim.assessment.flows import SOURCES, Flows
+from chp_cosim.assessment.flows import Flows
 from chp_cosim.inputs.timeline import describe_step
 
 
@@ -24,16 +24,18 @@ def _blocks(flows: Flows) -> Iterator[tuple[str, NDArray[np.intp] | None]]:
 
 
 def grid_table(flows: Flows, connection_capacity_w: float | None) -> pd.DataFrame:
-    made = sum(flows.power(f"{source}_generation") for source in SOURCES)
+    made = sum(flows.power(f"{source}_generation") for source in flows.sources)
+    unmet = np.nan_to_num(flows.power("electricity_unmet"))
     powers = (
-        made - flows.power("battery_charge") + flows.power("battery_discharge"),
-        flows.power("electricity_demand"),
+        made - flows.power("storage_charge") + flows.power("storage_discharge"),
+        flows.power("electricity_use") + unmet,
         flows.power("grid_export") - flows.power("grid_import"),
+        unmet,
     )
     capacity_w = connection_capacity_w or np.nan
     rows = {}
     for resolution, firsts in _blocks(flows):
-        generation, load, net = powers if firsts is None else (np.add.reduceat(power, firsts) for power in powers)
+        generation, load, net, lost = powers if firsts is None else (np.add.reduceat(power, firsts) for power in powers)
         steps = np.ones(1) if firsts is None else np.diff(firsts, append=len(flows.index))
         generation = np.maximum(generation, 0)
         net_w = np.round(net / steps, 6)  # Rounding error must not count as a step of import.
@@ -41,7 +43,7 @@ def grid_table(flows: Flows, connection_capacity_w: float | None) -> pd.DataFram
             "load_cover": formulas.load_cover(generation, load),
             "supply_cover": formulas.supply_cover(generation, load),
             "load_match_index": formulas.load_match_index(generation, load),
-            "loss_of_load_probability": formulas.loss_of_load_probability(net_w),
+            "loss_of_load_probability": formulas.loss_of_load_probability(net_w - np.round(lost / steps, 6)),
             "peak_import_w": np.maximum(-net_w.min(), 0) + 0.0,
             "peak_export_w": np.maximum(net_w.max(), 0) + 0.0,
             "generation_multiple": formulas.generation_multiple(net_w),

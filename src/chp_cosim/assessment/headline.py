@@ -9,8 +9,8 @@ import pandas as pd
 from chp_cosim.assessment.costs import monthly_costs
 from chp_cosim.assessment.definition import Definition, label, load_definition
 from chp_cosim.assessment.flows import Flows
-from chp_cosim.assessment.profiles import profile_on, read_profile
 from chp_cosim.assessment.weighing import Weighing
+from chp_cosim.inputs.profiles import profile_on, read_profile
 from chp_cosim.scenario.judging import AssessmentSettings, SeriesFile, Tariff
 
 

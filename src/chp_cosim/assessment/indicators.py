@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from chp_cosim.assessment.costs import monthly_costs
 from chp_cosim.assessment.definition import Definition
-from chp_cosim.assessment.flows import NETWORKS, SOURCES, Array, Flows, ratio
+from chp_cosim.assessment.flows import NETWORKS, Array, Flows, ratio
 from chp_cosim.assessment.weighing import Weighing
 from chp_cosim.results.columns import OPTIONAL_POWERS, POWERS
 from chp_cosim.scenario.judging import AssessmentSettings, Tariff
@@ -43,8 +43,9 @@ class Ledger:
             flow = name.removesuffix("_w")
             use, _, basis = flow.rpartition("_")
             columns[f"{flow}_kwh"] = flows.fuel_kwh(use, basis) if use in flows.fuels else flows.kwh(flow)
-        columns |= {f"{source}_export_kwh": flows.kwh(f"{source}_export") for source in (*SOURCES, "unknown")}
-        columns["generation_kwh"] = np.sum([flows.kwh(f"{source}_generation") for source in SOURCES], axis=0)
+        columns |= {f"{source}_export_kwh": flows.kwh(f"{source}_export") for source in (*flows.sources, "unknown")}
+        columns["generation_kwh"] = np.sum([flows.kwh(f"{source}_generation") for source in flows.sources], axis=0)
+        columns["electricity_use_kwh"] = flows.kwh("electricity_use")
         columns["net_import_kwh"] = flows.kwh("grid_import") - flows.kwh("grid_export")
         columns["fuel_hhv_kwh"] = np.sum([flows.fuel_kwh(use, "hhv") for use in flows.fuels], axis=0)
         columns["delivered_hhv_kwh"] = (
@@ -64,8 +65,8 @@ class Ledger:
     def _covers(self) -> dict[str, tuple[Array, Array]]:
         """For each month, the sum and the number of the covered shares of its days and of its steps."""
         flows = self.flows
-        demand = flows.power("electricity_demand")
-        own = demand - flows.power("grid_import")
+        own = flows.power("electricity_use") - flows.power("grid_import")
+        demand = flows.power("electricity_use") + np.nan_to_num(flows.power("electricity_unmet"))
         day = flows.index.to_numpy().astype("datetime64[D]")
         firsts = np.flatnonzero(np.diff(day.view(np.int64), prepend=day.view(np.int64)[0] - 1))
         month_of_day = np.searchsorted(np.cumsum(flows.steps_per_month), firsts, side="right")
@@ -100,8 +101,9 @@ class Ledger:
                 ratios[f"{label}_efficiency_{basis}"] = over(sums[f"{output}_kwh"], fuel)
             both = sums["chp_electricity_kwh"] + sums["chp_heat_kwh"]
             ratios[f"chp_total_efficiency_{basis}"] = over(both, f"chp_fuel_{basis}_kwh")
-        ratios["demand_covered"] = over(
-            sums["electricity_demand_kwh"] - sums["grid_import_kwh"], "electricity_demand_kwh"
+        use = sums["electricity_use_kwh"].to_numpy()
+        ratios["demand_covered"] = ratio(
+            use - sums["grid_import_kwh"].to_numpy(), use + np.nan_to_num(sums["electricity_unmet_kwh"].to_numpy())
         )
         for column, (shares, counts) in self._covers.items():
             ratios[column] = np.array([ratio(shares[m].sum(), counts[m].sum()) for m in groups.values()])

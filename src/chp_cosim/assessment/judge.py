@@ -17,10 +17,11 @@ from chp_cosim.assessment.grid import grid_table
 from chp_cosim.assessment.headline import profiles
 from chp_cosim.assessment.indicators import NOT_SERVED, Ledger, period_table
 from chp_cosim.assessment.meters import from_frame, read_meters
-from chp_cosim.assessment.profiles import read_profile
 from chp_cosim.assessment.tables import Assessment, records
+from chp_cosim.assessment.variability import variability_table
 from chp_cosim.assessment.verdicts import break_even_table, definitions_table, factors_table
 from chp_cosim.errors import InputError
+from chp_cosim.inputs.profiles import read_profile
 from chp_cosim.inputs.text import read_toml
 from chp_cosim.results.result import Result
 from chp_cosim.scenario.judging import (
@@ -229,6 +230,7 @@ def _judge(
         factors=factors_table(case, definitions, settings),
         break_even=break_even_table(runs, definitions, settings),
         grid=grid_table(case, settings.connection_capacity_w),
+        variability=variability_table(case),
         cogeneration=cogeneration_table(case, settings),
         allocation=allocation_table(case, settings),
         notes=tuple(dict.fromkeys(notes)),

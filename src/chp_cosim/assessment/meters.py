@@ -14,11 +14,11 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from chp_cosim.assessment.flows import SOURCES, Array
+from chp_cosim.assessment.flows import Array
 from chp_cosim.errors import InputError, suggest
 from chp_cosim.inputs.series import to_series
 from chp_cosim.inputs.table import plain_name, read_table
-from chp_cosim.results.columns import OPTIONAL_POWERS, POWERS, STATES
+from chp_cosim.results.columns import GENERATION, HEATERS, OPTIONAL_POWERS, POWERS, STATES, STORES
 from chp_cosim.scenario.judging import CsvFormat
 
 _FLOWS: Final = tuple(name.removesuffix("_w") for name in (*POWERS, *OPTIONAL_POWERS))
@@ -27,12 +27,13 @@ _UNITS: Final = {"w": 1.0, "kw": 1e3, "wh": 1.0, "kwh": 1e3, "mwh": 1e6}
 _NEVER_NEGATIVE: Final = re.compile(r"grid_|other_|district_|battery_|\w+_fuel_|chp_(starts|run|\w+_s$)")
 _OF_EITHER_SIGN: Final = re.compile(r"chp_(electricity|heat|skin)|tank_")
 _LOOKS_WEIGHED: Final = re.compile(
-    r"(^|_)(fuel|gas|biogas|oil|diesel|propane|import|export|grid|district|pv|solar)(_|$)"
+    r"(^|_)(fuel|gas|biogas|oil|diesel|propane|wood|import|export|grid|district|pv|solar)(_|$)"
 )
 _UNKNOWN_IF_ABSENT: Final = (
     *("space_heating_w", "hot_water_w", "heat_unmet_w", "electricity_shed_w", "electricity_unmet_w"),
     *("electricity_demand_w", "grid_export_w", "tank_loss_w", "tank_vented_w", "tank_stored_w"),
 )
+_BURNING: Final = {"generator_fuel": ("generator_electricity_w",), "wood_fuel": ("wood_heat_w", "teg_electricity_w")}
 _BALANCE_TOLERANCE: Final = 0.02
 _HEAT_COVER: Final = 0.95
 
@@ -159,10 +160,15 @@ def _complete(
             have[f"{unit}_fuel_lhv_w"].sum() > have[f"{unit}_fuel_hhv_w"].sum()
         ):
             raise InputError(f"{source}: {unit}_fuel_lhv is more than {unit}_fuel_hhv. Are the two columns swapped?")
-    if not any(re.match(r"(chp|boiler|other|district)_", name) for name in have):
+    for fuel, outputs in _BURNING.items():
+        if any(have[name].any() for name in outputs if name in have) and not any(n.startswith(fuel) for n in have):
+            unknown.update((f"{fuel}_hhv_w", f"{fuel}_lhv_w"))
+            said.append(f"there is no {fuel}_hhv column, so every figure that needs that fuel is missing")
+    if not any(re.match(r"(chp|boiler|other|district|wood|generator)_", name) for name in have):
         said.append("there is no column of fuel or district heat, so the building was taken to use electricity alone")
     asked = sum(have[name].sum() for name in ("space_heating_w", "hot_water_w") if name in have)
-    sources = ("chp_heat_w", "boiler_heat_w", "district_heat_w")
+    sources: tuple[str, ...] = ("chp_heat_w", "boiler_heat_w", "district_heat_w", "wood_heat_w")
+    sources += ("heat_pump_heat_w", "immersion_heater_w", "storage_stove_heat_w")
     made = sum(have[name].sum() for name in sources if name in have)
     if 0 < made < _HEAT_COVER * asked and not (unknown - have.keys()).intersection(sources):
         said.append(f"the heat sources make {made / asked:.0%} of the heat used, as if one had no columns")
@@ -173,7 +179,9 @@ def _complete(
 
 def _close_electricity(have: dict[str, Array], unknown: set[str], source: str) -> list[str]:
     """Fill in import, export or demand from the others, and say so if those given do not add up."""
-    signs = {f"{one}_electricity_w": 1 for one in SOURCES} | {"battery_discharge_w": 1, "battery_charge_w": -1}
+    charges, discharges = zip(*STORES.values(), strict=True)
+    uses = (*charges, *HEATERS, "distribution_loss_w", "electricity_dumped_w")
+    signs = dict.fromkeys((*GENERATION, *discharges), 1) | dict.fromkeys(uses, -1)
     nothing = np.zeros(len(next(iter(have.values()))))
     own = sum((sign * have[name] for name, sign in signs.items() if name in have), nothing)
     if "chp_electricity_w" in unknown - have.keys():

@@ -22,6 +22,9 @@ _TOTALS: Final = (
     ("Electricity served, kWh", "electricity_demand_kwh", ",.1f"),
     ("Fuel, kWh HHV", "fuel_hhv_kwh", ",.1f"),
     ("Generation, kWh", "generation_kwh", ",.1f"),
+    ("  PV", "pv_electricity_kwh", ",.1f"),
+    ("  wind", "wind_electricity_kwh", ",.1f"),
+    ("  dumped", "electricity_dumped_kwh", ",.1f"),
     ("Grid import, kWh", "grid_import_kwh", ",.1f"),
     ("Grid export, kWh", "grid_export_kwh", ",.1f"),
     ("Primary energy, kWh", "primary_energy_kwh", ",.1f"),
@@ -59,6 +62,12 @@ _GRID: Final = (
     ("Loss of load", "loss_of_load_probability", ".1%"),
     ("Generation multiple", "generation_multiple", ".2f"),
     ("Grid interaction", "grid_interaction_index", ".2f"),
+)
+_VARIABILITY: Final = (
+    ("Mean", "mean", ".1%"),
+    ("Deviation", "standard_deviation", ".1%"),
+    ("Top tenth of ramps, %/s", "ramp_90_percent_per_s", ".2g"),
+    ("Persistence, s", "persistence_s", ",.0f"),
 )
 
 
@@ -119,6 +128,7 @@ def sections(assessment: Assessment) -> Iterator[RenderableType]:
     summary = assessment.summary
     runs = records(assessment.totals)
     lines = [(label, [run.get(key) for run in runs], form) for label, key, form in _TOTALS]
+    lines = [line for line in lines if line[0] not in ("  PV", "  wind") or any(line[1])]
     yield _text(f"{summary['start']} to {summary['end']}, in steps of {summary['step_minutes']:g} min")
     yield _table(
         f"Totals under {summary['definition']}",
@@ -139,6 +149,8 @@ def sections(assessment: Assessment) -> Iterator[RenderableType]:
     yield _by_row("Seasons", "season", records(assessment.seasons.reset_index()), _PERIODS)
     yield _by_row("Months", "month", records(assessment.months.reset_index()), _PERIODS)
     yield _by_row("Load match by resolution", "resolution", records(assessment.grid.reset_index()), _GRID)
+    if len(assessment.variability) > 1:
+        yield _by_row("Variability, of the peak", "flow", records(assessment.variability.reset_index()), _VARIABILITY)
     if (saved := records(assessment.cogeneration)[0]["cogeneration_saving"]) is not None:
         shares = (("To electricity", "electricity_share", ".1%"), ("kWh HHV", "electricity_fuel_hhv_kwh", ",.1f"))
         yield _by_row("Allocation of the CHP's fuel", "method", records(assessment.allocation.reset_index()), shares)

@@ -31,6 +31,8 @@ class Assessment:
     """The grid CO2 factor at which the case emits as much as its baseline. Empty without a baseline."""
     grid: pd.DataFrame
     """Load match and grid interaction by time resolution."""
+    variability: pd.DataFrame
+    """Ramp rates and persistence of the demand, and of PV and wind."""
     cogeneration: pd.DataFrame
     """The CHP's primary energy saving under the EU directive."""
     allocation: pd.DataFrame

@@ -9,7 +9,7 @@ from chp_cosim.assessment.cogeneration import fuel_share
 from chp_cosim.assessment.definition import Definition, weakest
 from chp_cosim.assessment.flows import SOURCES, Array, Flows, Weight, ratio, times
 from chp_cosim.assessment.formulas import export_weight
-from chp_cosim.assessment.profiles import profile_on
+from chp_cosim.inputs.profiles import profile_on
 from chp_cosim.scenario.judging import AssessmentSettings, SeriesFile
 
 
@@ -67,7 +67,8 @@ class Weighing:
     def _in_use(self, name: str) -> bool:
         energy = self.flows.kwh(name)
         if np.isnan(energy).any():
-            self._gaps[f"no data for {name.removesuffix('_hhv').removesuffix('_lhv')}"] = None
+            column = name.removesuffix("_hhv").removesuffix("_lhv").replace("_used", "_generation")
+            self._gaps[f"no data for {column}"] = None
         return bool(energy.any())
 
     def _weigh(self, name: str, key: str, scale: float = 1.0) -> Array:
@@ -78,23 +79,25 @@ class Weighing:
         return self.flows.weighted(name, self._need(key) * scale)
 
     def _export_key(self, source: str) -> str:
-        return f"export_{source}" if getattr(self.factors, f"export_{source}") is not None else "export"
+        return f"export_{source}" if getattr(self.factors, f"export_{source}", None) is not None else "export"
 
     @property
     def _by_source(self) -> bool:
         return self.definition.k_exp < 1 or any(self._export_key(source) != "export" for source in SOURCES)
 
     def _step_a(self, source: str) -> Weight:
-        if source != "chp":
+        if source in ("pv", "wind"):
             return 0.0 if self.factors.on_site_renewable is None else self._need("on_site_renewable")
-        flows = self.flows
-        name, scale = flows.fuel("chp_fuel", self.definition.heating_value)
-        share = fuel_share(flows, self.definition.allocation, self.settings)
-        if np.isnan(share):
-            self._gaps["step A needs the CHP's fuel, heat and electricity"] = None
-        return float(
-            ratio(share * self._weigh(name, flows.fuels["chp_fuel"], scale).sum(), flows.total("chp_generation"))
-        )
+        flows, use, share = self.flows, f"{source}_fuel", 1.0
+        made = flows.total(f"{source}_generation")
+        if source == "teg":
+            use, share = "wood_fuel", float(ratio(made, made + flows.total("wood_heat")))
+        elif source == "chp":
+            share = fuel_share(flows, self.definition.allocation, self.settings)
+            if np.isnan(share):
+                self._gaps["step A needs the CHP's fuel, heat and electricity"] = None
+        name, scale = flows.fuel(use, self.definition.heating_value)
+        return float(ratio(share * self._weigh(name, flows.fuels[use], scale).sum(), made))
 
     def _export_weight(self, source: str) -> Weight:
         k_exp = self.definition.k_exp
@@ -122,7 +125,7 @@ class Weighing:
         """Fuels and district energy, and on-site renewables where the definition counts them as delivered."""
         parts = [self._weigh(name, key, scale) for key, name, scale in self.flows.bought(self.definition.heating_value)]
         if self.factors.on_site_renewable is not None:
-            parts += [self._weigh(f"{source}_generation", "on_site_renewable") for source in ("pv", "wind")]
+            parts += [self._weigh(f"{source}_used", "on_site_renewable") for source in ("pv", "wind")]
         return sum(parts, np.zeros(len(self.flows.months)))
 
     @cached_property
@@ -133,7 +136,7 @@ class Weighing:
     def exported(self) -> Array:
         if not self._by_source:
             return self._credit({"unknown": "grid_export"})
-        return self._credit({source: f"{source}_export" for source in (*SOURCES, "unknown")})
+        return self._credit({source: f"{source}_export" for source in (*self.flows.sources, "unknown")})
 
     def export_as_demand(self) -> Array:
         """What the grid would spend on making the export itself."""
@@ -146,7 +149,7 @@ class Weighing:
             case "import-export":
                 return self.not_from_grid + self.imported, self.exported
             case "load-generation":
-                made = {**{source: f"{source}_generation" for source in SOURCES}, "unknown": "unknown_export"}
+                made = {**{source: f"{source}_used" for source in flows.sources}, "unknown": "unknown_export"}
                 load = self.imported - self._weigh("grid_export", "grid")
                 for name in made.values():
                     load = load + self._weigh(name, "grid")

@@ -122,6 +122,6 @@ def betz_warnings(turbine: Turbine, name: str) -> list[str]:
         return []
     return [
         f"The curve of the turbine {name} takes {min(shares.max(), 10):.0%} of the wind's power at "
-        f"{turbine.speeds_m_s[shares.argmax()]:g} m/s. That is past the Betz limit of {BETZ_LIMIT:.0%}, so its yield is "
-        "overstated; real small turbines reach 30 to 36 %."
+        f"{turbine.speeds_m_s[shares.argmax()]:g} m/s. That is past the Betz limit of {BETZ_LIMIT:.0%}, so its yield "
+        "is overstated; real small turbines reach 30 to 36 %."
     ]

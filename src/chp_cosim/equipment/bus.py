@@ -62,7 +62,9 @@ def shortfall_w(bus: Bus, demand_w: float, renewable_w: float) -> float:
     load_w = min(demand_w + bus.heat_pump.needed_w + bus.immersion_heater.needed_w, bus.max_load_w)
     deficit_w = load_w / bus.efficiency - renewable_w - output_w(bus.generator, 0.0)
     seconds = max(bus.step_s, RESERVE_S)
-    stored_w = lasting_w(bus.battery, seconds) + lasting_w(bus.ultracapacitor, seconds) + lasting_w(bus.hydrogen, seconds)
+    stored_w = (
+        lasting_w(bus.battery, seconds) + lasting_w(bus.ultracapacitor, seconds) + lasting_w(bus.hydrogen, seconds)
+    )
     return deficit_w if deficit_w > stored_w else 0.0
 
 

@@ -16,6 +16,6 @@ class Generator:
 
 def output_w(generator: Generator, wanted_w: float) -> float:
     """The nearest that it can give. Asked for nothing, it stops, unless it is always on."""
-    if wanted_w > 0.0 or generator.always_on:
+    if wanted_w > 0.0:
         return min(max(wanted_w, generator.min_w), generator.rated_w)
-    return 0.0
+    return generator.min_w if generator.always_on else 0.0

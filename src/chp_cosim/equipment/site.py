@@ -18,6 +18,7 @@ READINGS: Final = (
     *(f"{store}_{what}" for store in ("battery", "ultracapacitor", "hydrogen") for what in ("w", "loss_w", "j")),
     *("generator_electricity_w", "heat_pump_electricity_w", "immersion_heater_w"),
     *("storage_stove_electricity_w", "storage_stove_heat_w", "storage_stove_aired_w", "storage_stove_j"),
+    "storage_stove_room_j",
     *("wood_heat_w", "wood_fuel_lhv_w", "teg_electricity_w", "network_loss_w"),
 )
 """The names of what `readings` gives."""
@@ -52,7 +53,7 @@ def ask_tank(site: Site, space_heating_w: float, hot_water_w: float) -> float:
 
 
 def serve_heat(site: Site, asked_w: float, given_w: float, hot_water_w: float) -> tuple[float, float]:
-    """The space heating and the hot water that the building goes without, when the tank gave so much of what it was asked."""
+    """The space heating and the hot water that the building goes without, given what the tank could send."""
     site.network_loss_w = given_w * (1.0 - site.network_efficiency)
     if given_w >= asked_w:
         return 0.0, 0.0
@@ -87,7 +88,7 @@ def readings(site: Site) -> tuple[float, ...]:
         capacitor.power_w, capacitor.loss_w, capacitor.energy_j,
         hydrogen.power_w, hydrogen.loss_w, hydrogen.energy_j,
         bus.generator.power_w, bus.heat_pump.power_w, bus.immersion_heater.power_w,
-        bus.stove_w, stove.heat_w, stove.aired_w, stove.energy_j,
+        bus.stove_w, stove.heat_w, stove.aired_w, stove.energy_j, stove.room_j,
         wood.space_w + wood.water_w, wood_lhv_w(wood), teg_w(wood), site.network_loss_w,
     )
     # fmt: on

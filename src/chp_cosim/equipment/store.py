@@ -53,7 +53,9 @@ def find_range(store: Store, step_s: float) -> None:
     if store.capacity_j > 0.0:
         rested_j = store.available_j + store.relaxation * (store.ratio * store.energy_j - store.available_j)
         out_w = min((store.energy_j - store.floor_j) / step_s, rested_j / store.span_s)
-        in_w = min((store.capacity_j - store.energy_j) / step_s, (store.ratio * store.capacity_j - rested_j) / store.span_s)
+        in_w = min(
+            (store.capacity_j - store.energy_j) / step_s, (store.ratio * store.capacity_j - rested_j) / store.span_s
+        )
         store.low_w = -min(store.max_discharge_w, max(out_w, 0.0) * store.discharge_efficiency)
         store.high_w = min(store.max_charge_w, max(in_w, 0.0) / store.charge_efficiency)
 

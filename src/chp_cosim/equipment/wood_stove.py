@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Final
 
 WOOD_LHV_KWH_KG: Final = 4.0
+WOOD_HHV_PER_LHV: Final = 1.11
+"""Of air-dry logs."""
 
 
 @dataclass

@@ -23,7 +23,9 @@ class Climate:
         self.weather, self.days = weather, days
         self.record = pd.Timedelta(hours=1) / weather.records_per_hour
         self.starts = pd.DatetimeIndex(
-            (np.array(days, "datetime64[D]")[:, None] + np.arange(0, 86400, self.record.seconds).astype("m8[s]")).ravel()
+            (
+                np.array(days, "datetime64[D]")[:, None] + np.arange(0, 86400, self.record.seconds).astype("m8[s]")
+            ).ravel()
         )
         self.months = self.starts.month.to_numpy() - 1
         self._columns: dict[str, Array] = {}
@@ -37,7 +39,7 @@ class Climate:
 
     def by_month(self, value: float | tuple[float, ...]) -> Array:
         """For every record, one number or its month's of twelve."""
-        return np.broadcast_to(np.asarray(value, dtype=np.float64), 12)[self.months]
+        return np.asarray(np.broadcast_to(value, 12)[self.months])
 
     def whole_year(self, year: int) -> "Climate":
         """The same file over a calendar year, with 29 February only if both have it."""

@@ -37,6 +37,29 @@ POWERS: Final = {
 OPTIONAL_POWERS: Final = {
     "battery_charge_w": "Electricity into a battery",
     "battery_discharge_w": "Electricity out of a battery",
+    "battery_loss_w": "Electricity lost in the battery, self-discharge included",
+    "ultracapacitor_charge_w": "Electricity into an ultracapacitor",
+    "ultracapacitor_discharge_w": "Electricity out of an ultracapacitor",
+    "ultracapacitor_loss_w": "Electricity lost in the ultracapacitor",
+    "electrolyser_w": "Electricity into an electrolyser",
+    "fuel_cell_w": "Electricity out of a fuel cell",
+    "hydrogen_loss_w": "Energy lost in the electrolyser, the vessel and the fuel cell, hydrogen counted on HHV",
+    "generator_electricity_w": "Electricity from a diesel set",
+    "generator_fuel_hhv_w": "Its diesel on the higher heating value",
+    "teg_electricity_w": "Electricity from the wood stove's thermoelectric generator",
+    "electricity_dumped_w": "Generation that could be neither used, stored nor exported",
+    "distribution_loss_w": "Electricity lost between the bus and the loads",
+    "heat_pump_electricity_w": "Electricity into a heat pump",
+    "heat_pump_heat_w": "Heat from the heat pump into the water",
+    "immersion_heater_w": "Electricity into an immersion heater, all of which heats the water",
+    "storage_stove_electricity_w": "Electricity into a storage stove",
+    "storage_stove_heat_w": "Space heating from the storage stove",
+    "storage_stove_aired_w": "Heat from the storage stove that the room could not take",
+    "storage_stove_stored_w": "Rise in the heat held by the storage stove and its room",
+    "wood_heat_w": "Space heating and hot water from a wood stove",
+    "wood_fuel_hhv_w": "Wood on the higher heating value",
+    "wood_fuel_lhv_w": "Wood on the lower heating value",
+    "network_loss_w": "Heat lost between the tank and those who use it",
     "other_gas_hhv_w": "Natural gas that the building burns outside the plant, as for cooking",
     "other_oil_hhv_w": "Fuel oil or diesel that the building burns outside the plant",
     "other_propane_hhv_w": "Propane that the building burns outside the plant",
@@ -45,6 +68,16 @@ OPTIONAL_POWERS: Final = {
     "district_cooling_w": "District cooling",
 }
 """Powers that a series has only where the building has the thing. Absent means zero."""
+
+GENERATION: Final = tuple(f"{source}_electricity_w" for source in ("chp", "pv", "wind", "teg", "generator"))
+HEATERS: Final = ("heat_pump_electricity_w", "immersion_heater_w", "storage_stove_electricity_w")
+"""Uses of electricity that are not part of ``electricity_demand_w``."""
+STORES: Final = {
+    "battery": ("battery_charge_w", "battery_discharge_w"),
+    "ultracapacitor": ("ultracapacitor_charge_w", "ultracapacitor_discharge_w"),
+    "hydrogen": ("electrolyser_w", "fuel_cell_w"),
+}
+"""What goes into each store of electricity, and what comes out."""
 
 STATES: Final = {
     "chp_command_w": "The electric power that the controller asked for",
@@ -58,5 +91,10 @@ STATES: Final = {
     "boiler_on": "1 where the boiler was told to fire, else 0",
     "outdoor_c": "Outdoor air",
     "room_c": "Air in the rooms, where the plant heats them directly",
+    "battery_soc": "The battery's charge at the end of the step, as a share of its capacity",
+    "ultracapacitor_soc": "The same for the ultracapacitor's energy",
+    "hydrogen_soc": "The same for the hydrogen in the vessel",
+    "hydrogen_pressure_bar": "Absolute pressure in the vessel",
+    "storage_stove_c": "The storage stove's mass",
 }
 """Columns with no total in kWh."""

@@ -10,7 +10,7 @@ from chp_cosim.equipment.pv import SKY_MODELS
 from chp_cosim.equipment.terrain import FAR_M, NEAR_M, SECTORS, sector_of
 from chp_cosim.equipment.wind import TURBINES
 from chp_cosim.scenario.fields import name_or_file, one_of
-from chp_cosim.scenario.quantities import Efficiency, Limit, Loss, Series, Several, Share, Watts, one_or
+from chp_cosim.scenario.quantities import Limit, Loss, Series, Several, Share, Watts, one_or
 from chp_cosim.scenario.section import Number, Section, Whole
 
 Area = Annotated[Number, Field(ge=0, le=1e7)]

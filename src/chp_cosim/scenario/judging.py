@@ -111,6 +111,7 @@ class Tariff(Section):
     biogas_per_kwh: Price | None = None
     oil_per_kwh: Price | None = None
     propane_per_kwh: Price | None = None
+    wood_per_kwh: Price | None = None
     other_fuel_per_kwh: Price | None = None
     district_heat_per_kwh: Price | None = None
     district_cooling_per_kwh: Price | None = None

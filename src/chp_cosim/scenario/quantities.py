@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
@@ -22,7 +22,7 @@ def one_or(count: int, each: str, lowest: float, highest: float) -> BeforeValida
     """One number, or a list with one for ``each`` of ``count`` things."""
 
     def check(value: object) -> Several:
-        values = value if isinstance(value, list | tuple) else [value]
+        values: Any = value if isinstance(value, list | tuple) else [value]
         if values is value and len(values) != count:
             raise ValueError(f"give one number, or {count}: one for each {each}. There are {len(values)}")
         for number in values:

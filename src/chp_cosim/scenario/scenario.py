@@ -15,12 +15,20 @@ from chp_cosim.inputs.catalogue import presets
 from chp_cosim.inputs.text import read_toml
 from chp_cosim.scenario.demand import DemandFile
 from chp_cosim.scenario.fields import one_of
+from chp_cosim.scenario.generation import Generator, Pv, Wind
+from chp_cosim.scenario.heating import HeatPump, ImmersionHeater, StorageStove, WoodStove
 from chp_cosim.scenario.judging import AssessmentSettings, Tariff
 from chp_cosim.scenario.period import Period
 from chp_cosim.scenario.section import Section, validate
+from chp_cosim.scenario.storage import Battery, Distribution, Grid, Hydrogen, Ultracapacitor
 from chp_cosim.scenario.tables import Baseline, Boiler, Building, Chp, Control, LoadManagement, Tank
 
 FORMAT_VERSION: Final = 1
+SITE_TABLES: Final = (
+    *("pv", "wind", "generator", "battery", "ultracapacitor", "hydrogen", "grid", "distribution"),
+    *("heat_pump", "immersion_heater", "storage_stove", "wood_stove"),
+)
+"""The equipment besides CHP, boiler and tank. A run without any has no bus to simulate, and nor has a baseline."""
 
 
 class Scenario(Section):
@@ -36,6 +44,18 @@ class Scenario(Section):
     boiler: Boiler = Boiler()
     control: Control = Control()
     load_management: LoadManagement = LoadManagement()
+    pv: Pv | None = None
+    wind: Wind | None = None
+    generator: Generator | None = None
+    battery: Battery | None = None
+    ultracapacitor: Ultracapacitor | None = None
+    hydrogen: Hydrogen | None = None
+    grid: Grid | None = None
+    distribution: Distribution | None = None
+    heat_pump: HeatPump | None = None
+    immersion_heater: ImmersionHeater | None = None
+    storage_stove: StorageStove | None = None
+    wood_stove: WoodStove | None = None
     baseline: Baseline = Baseline()
     tariff: Tariff = Tariff()
     assessment: AssessmentSettings = AssessmentSettings()

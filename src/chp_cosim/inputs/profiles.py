@@ -4,9 +4,10 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from chp_cosim.assessment.flows import Array
 from chp_cosim.errors import InputError
 from chp_cosim.inputs.align import align
 from chp_cosim.inputs.series import read_column
@@ -42,7 +43,7 @@ def _read(spec: SeriesFile, kind: str, _version: tuple[int, ...]) -> tuple["pd.S
     return values, notes
 
 
-def profile_on(source: Path | SeriesFile, index: pd.DatetimeIndex, *, kind: str) -> Array:
+def profile_on(source: Path | SeriesFile, index: pd.DatetimeIndex, *, kind: str) -> NDArray[np.float64]:
     """The file's mean value over each step of ``index``."""
     values, _ = read_profile(source, kind=kind)
     return align(values, index, source=source if isinstance(source, Path) else source.file)

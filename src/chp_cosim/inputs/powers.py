@@ -1,0 +1,47 @@
+"""A measured power, from a user's CSV file."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Final
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chp_cosim.errors import InputError
+from chp_cosim.inputs.align import align
+from chp_cosim.inputs.series import read_column
+from chp_cosim.scenario.judging import SeriesFile
+
+_WATTS: Final = {"w": 1.0, "kw": 1e3, "mw": 1e6}
+_NIGHT_DRAW: Final = 0.02
+"""An inverter's own draw shows as negative output, up to this share of the peak."""
+
+
+def output_on(source: Path | SeriesFile, index: pd.DatetimeIndex) -> tuple[NDArray[np.float64], list[str]]:
+    """A generator's mean output in W over each step of ``index``, and what was assumed."""
+    spec = SeriesFile(file=source) if isinstance(source, Path) else source
+    stat = spec.file.stat()
+    values, notes = _read(spec, (stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size))
+    return align(values, index, source=spec.file), notes
+
+
+@lru_cache(maxsize=4)
+def _read(spec: SeriesFile, _version: tuple[int, ...]) -> tuple["pd.Series[float]", list[str]]:
+    values, notes = read_column(spec, what="output")
+    unit = str(values.name).rpartition("_")[2]
+    if spec.scale is None:
+        if unit.removesuffix("h") not in _WATTS:
+            raise InputError(
+                f"{spec.file}: the column '{values.name}' has no unit. End its name in _w, _kw, _wh or _kwh, or write "
+                f'{{ file = "{spec.file.name}", scale = ... }} with the number that turns it into W.'
+            )
+        hours = (values.index[1] - values.index[0]) / pd.Timedelta(hours=1) if unit.endswith("h") else 1.0
+        values = values * _WATTS[unit.removesuffix("h")] / hours
+    if values.min() < -_NIGHT_DRAW * max(values.max(), 0):
+        raise InputError(
+            f"{spec.file}: the output at {values.idxmin()} is {values.min():g} W. Give generation as a positive number."
+        )
+    if values.min() < 0:
+        notes = [*notes, f"{spec.file.name}: small negative values, down to {values.min():g} W, were taken as zero."]
+    return values.clip(lower=0), notes
