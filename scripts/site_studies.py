@@ -8,9 +8,9 @@ import warnings
 import numpy as np
 import pandas as pd
 import pvlib
-from common import ROOT, publish, table, weather
+from common import publish, table, weather
 
-from chp_cosim import Result, ResultWarning, Scenario, Study, simulate
+from chp_cosim import Result, ResultWarning, Scenario, simulate
 from chp_cosim.engines.site import build_site
 from chp_cosim.inputs.catalogue import weather_file
 
@@ -19,7 +19,9 @@ BEST_TILTS = [80, 70, 65, 45, 25, 0, 0, 35, 55, 70, 75, 80]
 
 def house(**keys: object) -> Result:
     values = {key.replace("__", "."): value for key, value in keys.items()}
-    return simulate(Scenario.load("offgrid-house", {"building.weather": weather("Copenhagen"), **values}), baseline=False)
+    return simulate(
+        Scenario.load("offgrid-house", {"building.weather": weather("Copenhagen"), **values}), baseline=False
+    )
 
 
 def total(key: str, **keys: object) -> float:
@@ -51,7 +53,11 @@ def danish() -> str:
         ("PV, kWh", "768", f"{own['pv_electricity_kwh']:.0f}"),
         ("Gain from a monthly tilt, %", "4.5", f"{(moved / flat - 1) * 100:.1f}"),
         ("Wind at means of 4.0, 4.85, 5.74 and 6.5 m/s, kWh", "823, 1287, 2067, 2628", listed(winds)),
-        ("Wind on the realistic curve, kWh", "670", f"{total('wind_electricity_kwh', wind__turbine='air-force-1-realistic'):.0f}"),
+        (
+            "Wind on the realistic curve, kWh",
+            "670",
+            f"{total('wind_electricity_kwh', wind__turbine='air-force-1-realistic'):.0f}",
+        ),
         ("Excess over the demand, kWh", "1342", f"{own['immersion_heater_kwh'] + own['electricity_dumped_kwh']:.0f}"),
         ("Generation used, hot water included, %", "92.5", f"{own['generation_used_fraction'] * 100:.1f}"),
         ("Mean charge, %", "94.7", f"{own['battery_mean_soc'] * 100:.1f}"),
@@ -85,7 +91,10 @@ def pathways() -> str:
 
 def modelchain() -> str:
     rows = []
-    for name, file in (("Copenhagen", weather("Copenhagen")), *((n, weather_file(n)) for n in ("chicago", "sand-point"))):
+    for name, file in (
+        ("Copenhagen", weather("Copenhagen")),
+        *((n, weather_file(n)) for n in ("chicago", "sand-point")),
+    ):
         data, meta = pvlib.iotools.read_epw(file, coerce_year=2017)
         data.index += pd.Timedelta(minutes=30)
         system = pvlib.pvsystem.PVSystem(

@@ -11,7 +11,8 @@ from chp_cosim.inputs.totals import hot_water_kwh, hourly_loads
 
 def loads(start="01-01", end="12-31", **keys):
     scenario = Scenario().with_values({"engine": "fast", "demand": keys, "period": {"start": start, "end": end}})
-    return np.array(hourly_loads(scenario.demand, climate_of(weather_file("chicago"), scenario.period.days(2017))))
+    found = hourly_loads(scenario.demand, climate_of(weather_file("chicago"), scenario.period.days(2017)))
+    return np.array([found.electricity_w, found.space_heating_w, found.hot_water_w])
 
 
 def test_totals_by_year_and_by_month():
@@ -58,7 +59,11 @@ def test_the_community():
 
 @pytest.mark.parametrize(
     ("region", "wind_mwh", "published"),
-    [("iowa", 4 * 903, (0.053, 0.371, 0.098)), ("hawaii", 3562, (0.053, 0.384, 0.098)), ("alaska", 3847, (0.056, 0.387, 0.104))],
+    [
+        ("iowa", 4 * 903, (0.053, 0.371, 0.098)),
+        ("hawaii", 3562, (0.053, 0.384, 0.098)),
+        ("alaska", 3847, (0.056, 0.387, 0.104)),
+    ],
 )
 def test_supplied_fraction_of_the_highest_demand(region, wind_mwh, published):
     """For electric, gas and district heating; the last two as corrected."""

@@ -5,6 +5,7 @@ from typing import Final
 
 from chp_cosim.control.interface import Ratings
 from chp_cosim.equipment.plant import CHARGE_C, MIN_RISE_K, Plant
+from chp_cosim.equipment.store import Store
 from chp_cosim.equipment.tank import NODES
 
 BOILER_SENSOR: Final = 2
@@ -14,10 +15,20 @@ _RESTART_MARGIN_K: Final = 5.0
 _OUTLET_MARGIN_K: Final = 2.0
 
 
-def ratings(plant: Plant) -> Ratings:
+def ratings(plant: Plant, battery: Store | None = None) -> Ratings:
     unit = plant.chp
     chp = (unit.rated_power_w, unit.rated_heat_w, unit.rated_power_w * unit.min_load) if unit else (0.0, 0.0, 0.0)
-    return Ratings(*chp, plant.boiler_capacity_w, plant.tank_j_per_k)
+    sizes = Ratings(*chp, plant.boiler_capacity_w, plant.tank_j_per_k)
+    if battery is None or not battery.capacity_j:
+        return sizes
+    return sizes._replace(
+        battery_capacity_kwh=battery.capacity_j / 3.6e6,
+        battery_min_soc=battery.floor_j / battery.capacity_j,
+        battery_max_charge_w=battery.max_charge_w,
+        battery_max_discharge_w=battery.max_discharge_w,
+        battery_charge_efficiency=battery.charge_efficiency,
+        battery_discharge_efficiency=battery.discharge_efficiency,
+    )
 
 
 class Governor:
@@ -29,7 +40,7 @@ class Governor:
     def __init__(self, plant: Plant, step_s: float, boiler_on_below_c: float, boiler_off_above_c: float) -> None:
         unit = plant.chp
         self.step_s = step_s
-        self.rated_w, _, self.min_w, self.boiler_w, self.tank_j_per_k = ratings(plant)
+        self.rated_w, _, self.min_w, self.boiler_w, self.tank_j_per_k = ratings(plant)[:5]
         self.boiler_on_below_c, self.boiler_off_above_c = boiler_on_below_c, boiler_off_above_c
         self.cp = plant.water.specific_heat_j_kgk
         self.max_flow_kg_s = plant.max_flow_kg_s
@@ -49,6 +60,8 @@ class Governor:
         """Whether the return is, or lately was, too hot for the CHP to run."""
         self.state_s = 1e9
         self.boiler_wanted = False
+        self.electric_heat_w = self.electric_heat_c = 0.0
+        """Heat from electricity for the loop to carry in this step, and its temperature if it is all the heat."""
 
     def apply(self, power_w: float, boiler_on: bool | None, tank_c: Sequence[float], engine_c: float) -> None:
         sensor_c = tank_c[BOILER_SENSOR]
@@ -101,7 +114,11 @@ class Governor:
         if self.boiler_on:
             heat_w += self.boiler_w
         if heat_w == 0.0:
-            return 0.0
+            if self.electric_heat_w == 0.0:
+                return 0.0
+            rise_k = max(self.electric_heat_c - return_c, 1.0)
+            return min(self.electric_heat_w / (self.cp * rise_k), self.max_flow_kg_s)
+        heat_w += self.electric_heat_w
         flow_kg_s = heat_w / (self.cp * (aim_c - return_c)) if aim_c > return_c else self.max_flow_kg_s
         if flow_kg_s > self.max_flow_kg_s:
             return self.max_flow_kg_s

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from enum import IntEnum
 from math import isfinite
 from numbers import Real
-from typing import NamedTuple, Protocol
+from typing import Final, NamedTuple, Protocol
 
 
 class ChpMode(IntEnum):
@@ -28,6 +28,13 @@ class Ratings(NamedTuple):
     chp_min_power_w: float = 0.0
     boiler_capacity_w: float = 25000.0
     tank_j_per_k: float = 2.07e6
+    battery_capacity_kwh: float = 0.0
+    battery_min_soc: float = 0.0
+    battery_max_charge_w: float = 0.0
+    """At the bus, as is the next; infinite where there is no limit."""
+    battery_max_discharge_w: float = 0.0
+    battery_charge_efficiency: float = 1.0
+    battery_discharge_efficiency: float = 1.0
 
 
 class Observation(NamedTuple):
@@ -71,6 +78,13 @@ class Observation(NamedTuple):
     ratings: Ratings = Ratings()
     sensors: Mapping[str, float] = {}
     """The values of the controller's own ``sensors``, by its names for them."""
+    pv_w: float = 0.0
+    """What ``[pv]`` makes in this step."""
+    wind_w: float = 0.0
+    battery_soc: float = 0.0
+    """A share of the capacity."""
+    ultracapacitor_soc: float = 0.0
+    hydrogen_soc: float = 0.0
 
     @property
     def time(self) -> datetime:
@@ -87,6 +101,18 @@ class Command(NamedTuple):
     """``None`` leaves the boiler to the scenario's back-up thermostat."""
     actuators: Mapping[str, float | None] | None = None
     """Values for the controller's own ``actuators``. Each holds until it is set again; ``None`` releases it."""
+    battery_w: float | None = None
+    """Positive to charge. ``None``, here and below, leaves the device to the default dispatch."""
+    hydrogen_w: float | None = None
+    """Positive for the electrolyser, negative for the fuel cell."""
+    heat_pump_w: float | None = None
+    """Electric power, as is the next."""
+    immersion_heater_w: float | None = None
+    generator_w: float | None = None
+
+
+PLAIN: Final = Command()[2:]
+"""How a command ends that is for the CHP and the boiler alone."""
 
 
 class Controller(Protocol):
@@ -103,7 +129,7 @@ def checked(command: object) -> Command:
     """The command with plain Python values, or a `CommandError` that says what is wrong with it."""
     if not isinstance(command, Command):
         raise CommandError(f"step() must return a Command, as in Command(chp_power_w=5500.0), not {command!r:.200}.")
-    power_w, boiler_on, actuators = command
+    power_w, boiler_on, actuators, *orders = command
     if boiler_on is not None:
         if getattr(boiler_on, "ndim", 0) or boiler_on not in (True, False):
             raise CommandError(f"Command.boiler_on must be True, False or None, not {boiler_on!r:.200}.")
@@ -112,9 +138,16 @@ def checked(command: object) -> Command:
         if not isinstance(actuators, Mapping):
             raise CommandError(f"Command.actuators must be a dict of name and value, not {actuators!r:.200}.")
         actuators = {k: None if v is None else _number(f"actuators[{k!r}]", v) for k, v in actuators.items()}
-    if isinstance(power_w, bool):
-        raise CommandError(f"Command.chp_power_w must be a power in W, not {power_w}.")
-    return Command(_number("chp_power_w", power_w), boiler_on, actuators)
+    powers = [w if w is None else _power(name, w) for name, w in zip(Command._fields[3:], orders, strict=True)]
+    return Command(_power("chp_power_w", power_w), boiler_on, actuators, *powers)
+
+
+def _power(name: str, value: object) -> float:
+    if type(value) is float and isfinite(value):
+        return value
+    if isinstance(value, bool):
+        raise CommandError(f"Command.{name} must be a power in W, not {value}.")
+    return _number(name, value)
 
 
 def _number(name: str, value: object) -> float:

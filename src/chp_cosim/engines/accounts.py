@@ -46,12 +46,18 @@ def residual(given: float, taken: float) -> float:
     return float((given - taken) / scale) if scale > 0 else 0.0
 
 
+def total(columns: Columns, *names: str) -> float:
+    """The sum over all steps of those of these columns that are there."""
+    return float(sum(columns[name].sum() for name in names if name in columns))
+
+
 def heat_residual(columns: Columns) -> float:
     """Produced = delivered + lost + vented + stored. Heat taken out of storage counts as an input."""
-    produced, stored = (
-        sum(columns[n].sum() for n in names) for names in (("chp_heat_w", "boiler_heat_w"), ("tank_stored_w",))
-    )
-    used = sum(columns[name].sum() for name in ("space_heating_w", "hot_water_w", "tank_loss_w", "tank_vented_w"))
+    produced = total(columns, "chp_heat_w", "boiler_heat_w", "heat_pump_heat_w", "immersion_heater_w", "wood_heat_w")
+    produced += total(columns, "storage_stove_electricity_w")
+    stored = total(columns, "tank_stored_w", "storage_stove_stored_w")
+    used = total(columns, "space_heating_w", "hot_water_w", "tank_loss_w", "tank_vented_w")
+    used += total(columns, "network_loss_w", "storage_stove_aired_w")
     return residual(produced + max(-stored, 0.0), used + max(stored, 0.0))
 
 

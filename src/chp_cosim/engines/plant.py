@@ -35,10 +35,11 @@ def build_plant(scenario: Scenario) -> Plant:
     chp, volume_m3, boiler_w = scenario.chp, scenario.tank.volume_m3, scenario.boiler.capacity_w
     assert chp.rated_power_w is not None and volume_m3 is not None and boiler_w is not None
     has_chp = chp.rated_power_w > 0 and scenario.control.strategy != "boiler-only"
-    if not has_chp and not boiler_w:
+    if not has_chp and not boiler_w and not scenario.has_site:
         raise InputError(
             "The plant has neither a CHP nor a boiler. Give boiler.capacity_w, or a CHP strategy and size."
         )
+    pump, immersion = scenario.heat_pump, scenario.immersion_heater
     plant = Plant(
         chp=chp_unit(scenario).scaled(chp.rated_power_w) if has_chp else None,
         chp_fuel=chp.fuel_composition or FUELS[chp.fuel],
@@ -46,6 +47,7 @@ def build_plant(scenario: Scenario) -> Plant:
         tank_volume_m3=volume_m3,
         tank_insulation_m=scenario.tank.insulation_m,
         water=water(),
+        electric_heat_w=(pump.capacity_w if pump else 0.0) + (immersion.power_w if immersion else 0.0),
     )
     least_m3 = plant.max_flow_kg_s * MIN_TURNOVER_S / plant.water.density_kg_m3
     if volume_m3 < least_m3:

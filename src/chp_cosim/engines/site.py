@@ -1,6 +1,6 @@
 """From a scenario to the site's equipment, with all that the weather decides worked out beforehand."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from math import expm1, inf
@@ -20,12 +20,13 @@ from chp_cosim.equipment.storage_stove import StorageStove, stored_heat_j, will_
 from chp_cosim.equipment.store import Store, find_range, kinetic_constants
 from chp_cosim.equipment.wind import Turbine
 from chp_cosim.equipment.wood_stove import WoodStove
+from chp_cosim.errors import InputError
 from chp_cosim.inputs.catalogue import weather_file
 from chp_cosim.inputs.climate import Array, Climate, climate_of, on_steps
-from chp_cosim.inputs.powers import output_on
-from chp_cosim.inputs.profiles import profile_on
+from chp_cosim.inputs.powers import output_on, read_output
+from chp_cosim.inputs.profiles import profile_on, read_profile
 from chp_cosim.scenario import heating, storage
-from chp_cosim.scenario.scenario import SITE_TABLES, Scenario
+from chp_cosim.scenario.scenario import Scenario
 
 _J_PER_KWH: Final = 3.6e6
 
@@ -35,26 +36,52 @@ class Setup:
     """The site at the start of a run, which an engine is to copy, and one value a step of what drives it."""
 
     site: Site
-    pv_w: Array
-    wind_w: Array
-    cop: Array
-    worthwhile: Array
-    """1 where price and forecast let the storage stove charge."""
+    step_s: float
+    drivers: tuple[Array, Array, Array, Array]
+    """PV and wind in W, the heat pump's COP, and 1 where price and forecast let the storage stove charge."""
     recorded: list[int]
     """Which of the site's `READINGS` can be other than zero."""
     facts: dict[str, float]
     warnings: list[str]
 
+    @property
+    def pv_w(self) -> Array:
+        return self.drivers[0]
 
-def has_site(scenario: Scenario) -> bool:
-    return any(getattr(scenario, table) is not None for table in SITE_TABLES)
+    @property
+    def wind_w(self) -> Array:
+        return self.drivers[1]
 
 
-def build_site(scenario: Scenario, days: Sequence[date], step_s: float, tank_j_per_k: float = 0.0) -> Setup:
-    """Read every file that the site's tables name, and raise `InputError` for a bad one."""
+def check_site(scenario: Scenario) -> None:
+    """Refuse a bad file before any long work begins."""
+    pv, wind, stove = scenario.pv, scenario.wind, scenario.storage_stove
+    if wind and wind.turbine:
+        Turbine.load(wind.turbine)
+    for series in (table.series for table in (pv, wind) if table and table.series):
+        read_output(series)
+    if stove and not isinstance(stove.price_per_kwh, float):
+        read_profile(stove.price_per_kwh, kind="price")
+
+
+def refuse_own_battery(columns: Container[str]) -> None:
+    if "battery_charge_w" in columns:
+        raise InputError(
+            "The model has electric storage of its own, which would not know of the scenario's site equipment. Take it "
+            "out of the model and describe it in [battery], or remove the site's tables."
+        )
+
+
+def build_site(
+    scenario: Scenario, days: Sequence[date], step_s: float, tank_j_per_k: float = 0.0, ticks: int = 1
+) -> Setup:
+    """Read every file that the site's tables name, and raise `InputError` for a bad one.
+
+    The engine is to settle the site ``ticks`` times in each step.
+    """
     steps = round(len(days) * 86400 / step_s)
     climate = climate_of(weather_file(scenario.building.weather), days)
-    pv_w, wind_w, cop, worthwhile = np.zeros((4, steps))
+    pv_w, wind_w, cop, worthwhile = (np.zeros(steps) for _ in range(4))
     facts: dict[str, float] = {}
     warnings: list[str] = []
     if (pv := scenario.pv) and pv.series:
@@ -79,8 +106,8 @@ def build_site(scenario: Scenario, days: Sequence[date], step_s: float, tank_j_p
         )
     if stove := scenario.storage_stove:
         worthwhile = _worthwhile(stove, climate, step_s, steps)
-    site = assemble_site(scenario, step_s, tank_j_per_k)
-    return Setup(site, pv_w, wind_w, cop, worthwhile, _recorded(site), facts, warnings)
+    site = assemble_site(scenario, step_s / ticks, tank_j_per_k)
+    return Setup(site, step_s, (pv_w, wind_w, cop, worthwhile), _recorded(site), facts, warnings)
 
 
 def assemble_site(scenario: Scenario, step_s: float, tank_j_per_k: float) -> Site:

@@ -7,6 +7,8 @@ from typing import Final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from chp_cosim.equipment.plant import MIN_RISE_K
+
 LEAST_RISE_K: Final = 3.0
 """A heater stops once the water that returns to it is this close to its own temperature."""
 _LEAST_LIFT_K: Final = 15.0
@@ -52,5 +54,6 @@ def find_need(heater: Heater, tank_c: Sequence[float], tank_w_per_k: float, othe
             room_k = 0.0
         room_w = room_k / nodes * tank_w_per_k - other.high_w * other.cop
         need_w = (heater.keep_c - sum_c / nodes) * tank_w_per_k - other.needed_w * other.cop
-        heater.high_w = max(min(room_w, heater.capacity_w), 0.0) / heater.cop
+        pumped = min((heater.supply_c - tank_c[nodes - 1]) / MIN_RISE_K, 1.0)  # the pump is at its limit below that
+        heater.high_w = max(min(room_w, heater.capacity_w * pumped), 0.0) / heater.cop
         heater.needed_w = min(max(need_w, 0.0) / heater.cop, heater.high_w)

@@ -17,6 +17,7 @@ PUMP_IMPELLER_EFFICIENCY: Final = 0.78
 MIN_TURNOVER_S: Final = 60.0
 """No flow may replace the tank's water faster than this."""
 _BOILER_RISE_K: Final = 20.0
+_IDLE_KG_S: Final = 0.01  # a loop with no source of heat never runs, but must have a size
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,16 @@ class Plant:
     tank_volume_m3: float
     tank_insulation_m: float
     water: Water
+    electric_heat_w: float = 0.0
+    """The heat of a heat pump and an immersion heater, which stand between the two."""
 
     @property
     def max_flow_kg_s(self) -> float:
         """Enough for the CHP at its rating with a nearly full tank, and for the boiler at its design rise."""
         cp = self.water.specific_heat_j_kgk
-        flow = self.boiler_capacity_w / (cp * _BOILER_RISE_K)
+        flow = self.boiler_capacity_w / (cp * _BOILER_RISE_K) + self.electric_heat_w / (cp * MIN_RISE_K)
         if self.chp is None:
-            return flow
+            return flow or _IDLE_KG_S
         rise_k = min(MIN_RISE_K, self.chp.max_outlet_c - self.chp.max_return_c)
         return max(flow, self.chp.rated_heat_w / (cp * rise_k), 2 * self.chp.min_flow_kg_s)
 

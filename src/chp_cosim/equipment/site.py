@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
-from chp_cosim.equipment.bus import Bus, settle
+from chp_cosim.equipment.bus import Bus, settle, shortfall_w
 from chp_cosim.equipment.electric_heat import Heater, find_need
 from chp_cosim.equipment.storage_stove import StorageStove, element_w, release_heat
 from chp_cosim.equipment.wood_stove import WoodStove, heat_rooms, heat_water, teg_w, wood_lhv_w
@@ -39,6 +39,11 @@ class Site:
     charge_w: float = 0.0
     """Heat made from electricity, on its way to the tank."""
     charge_c: float = 0.0
+
+
+def backed_up_w(site: Site, asked_w: float, demand_w: float, renewable_w: float) -> float:
+    """The power to ask of the CHP: its controller's, or off the grid what the stores cannot give, if that is more."""
+    return max(asked_w, shortfall_w(site.bus, demand_w, renewable_w)) if site.chp_backup else asked_w
 
 
 def ask_tank(site: Site, space_heating_w: float, hot_water_w: float) -> float:

@@ -33,7 +33,7 @@ class Climate:
     def __getitem__(self, name: str) -> Array:
         """A field of every record, refused if a value is missing. Only temperatures can be negative."""
         if name not in self._columns:
-            values = self.weather.checked(self.days, *_FIELDS[name])
+            values = self.weather.checked(self.weather.stand_ins(self.days), *_FIELDS[name])
             self._columns[name] = values if name.endswith("_c") else np.maximum(values, 0.0)
         return self._columns[name]
 
@@ -42,9 +42,7 @@ class Climate:
         return np.asarray(np.broadcast_to(value, 12)[self.months])
 
     def whole_year(self, year: int) -> "Climate":
-        """The same file over a calendar year, with 29 February only if both have it."""
-        days = pd.date_range(f"{year}-01-01", f"{year}-12-31").date
-        return _climate(self.weather, tuple(d for d in days if self.weather.leap_day or (d.month, d.day) != (2, 29)))
+        return _climate(self.weather, tuple(pd.date_range(f"{year}-01-01", f"{year}-12-31").date))
 
 
 def climate_of(path: Path, days: Sequence[date]) -> Climate:

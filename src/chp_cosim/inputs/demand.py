@@ -8,7 +8,7 @@ import pandas as pd
 from chp_cosim.errors import InputError
 from chp_cosim.inputs.series import to_series
 from chp_cosim.inputs.table import Table, read_table
-from chp_cosim.scenario.demand import DemandFile
+from chp_cosim.scenario.demand import DemandTable
 
 USES: Final = ("space_heating", "hot_water", "electricity_demand")
 _WATTS: Final = {"w": 1.0, "kw": 1e3, "wh": 1.0, "kwh": 1e3, "mwh": 1e6}
@@ -16,8 +16,9 @@ _MOST_W: Final = 1e9
 _RISES_OF_A_TOTAL: Final = 12
 
 
-def read_demand(spec: DemandFile) -> tuple[pd.DataFrame, list[str]]:
+def read_demand(spec: DemandTable) -> tuple[pd.DataFrame, list[str]]:
     """The mean power of each of `USES`, in columns that end in ``_w``, and what was assumed."""
+    assert spec.file is not None
     table = read_table(spec.file, what="demand")
     names, notes = _choose(table)
     read = to_series(table, list(names.values()), spec, local=True)

@@ -20,10 +20,15 @@ _NIGHT_DRAW: Final = 0.02
 
 def output_on(source: Path | SeriesFile, index: pd.DatetimeIndex) -> tuple[NDArray[np.float64], list[str]]:
     """A generator's mean output in W over each step of ``index``, and what was assumed."""
+    values, notes = read_output(source)
+    return align(values, index, source=source if isinstance(source, Path) else source.file), notes
+
+
+def read_output(source: Path | SeriesFile) -> tuple["pd.Series[float]", list[str]]:
+    """An unchanged file is read once."""
     spec = SeriesFile(file=source) if isinstance(source, Path) else source
     stat = spec.file.stat()
-    values, notes = _read(spec, (stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size))
-    return align(values, index, source=spec.file), notes
+    return _read(spec, (stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size))
 
 
 @lru_cache(maxsize=4)

@@ -8,7 +8,7 @@ from chp_cosim.equipment import community
 from chp_cosim.equipment.fluids import water
 from chp_cosim.errors import InputError
 from chp_cosim.inputs.climate import Array, Climate
-from chp_cosim.scenario.loads import Appliance, Community, Demand
+from chp_cosim.scenario.demand import Appliance, Community, DemandTable
 from chp_cosim.scenario.quantities import Several
 
 HOUSEHOLD: Final = (5, 4, 4, 4, 4, 5, 8, 11, 10, 8, 8, 8, 9, 8, 8, 9, 12, 17, 19, 17, 15, 13, 10, 7)
@@ -20,9 +20,9 @@ TAPS: Final = (0, 0, 0, 0, 0, 1, 10, 16, 9, 4, 3, 3, 4, 3, 2, 2, 3, 6, 9, 9, 7, 
 class Loads(NamedTuple):
     """Mean powers, one an hour."""
 
-    electricity_w: Array
     space_heating_w: Array
     hot_water_w: Array
+    electricity_w: Array
 
 
 def hot_water_kwh(litres: float, rise_k: float) -> float:
@@ -38,7 +38,7 @@ def appliance_day_w(appliances: tuple[Appliance, ...]) -> Array:
     return day_w
 
 
-def hourly_loads(demand: Demand, climate: Climate) -> Loads:
+def hourly_loads(demand: DemandTable, climate: Climate) -> Loads:
     """For the days of ``climate``. Totals are spread over whole calendar years, of which those days get their part."""
     parts = []
     for year in sorted({day.year for day in climate.days}):
@@ -48,7 +48,7 @@ def hourly_loads(demand: Demand, climate: Climate) -> Loads:
     return Loads(*np.concatenate(parts, axis=1))
 
 
-def _year(demand: Demand, year: Climate) -> Loads:
+def _year(demand: DemandTable, year: Climate) -> Loads:
     per_hour = year.weather.records_per_hour
     outdoor_c, months = year["outdoor_c"].reshape(-1, per_hour).mean(axis=1), year.months[::per_hour]
 
@@ -74,7 +74,7 @@ def _year(demand: Demand, year: Climate) -> Loads:
     if demand.community:
         low_w, high_w = _community(demand.community, outdoor_c, household)
         heating_w, electricity_w = heating_w + low_w, electricity_w + high_w
-    return Loads(electricity_w, heating_w, hot_water_w)
+    return Loads(heating_w, hot_water_w, electricity_w)
 
 
 def _community(people: Community, outdoor_c: Array, household: Array) -> Array:

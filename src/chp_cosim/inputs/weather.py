@@ -71,6 +71,10 @@ class Weather:
         """Latitude and longitude in degrees, time zone in hours and elevation in m."""
         return tuple(float(value) for value in self.header["LOCATION"][5:9])
 
+    def stand_ins(self, days: Sequence[date]) -> list[date]:
+        """The days, with 28 February for a 29th that the file lacks."""
+        return [d.replace(day=28) if (d.month, d.day) == (2, 29) and not self.leap_day else d for d in days]
+
     def _rows_of(self, days: Sequence[date]) -> list[int]:
         for day in days:
             if (day.month, day.day) not in self.days:

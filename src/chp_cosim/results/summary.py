@@ -6,11 +6,12 @@ from typing import Any, Final
 import numpy as np
 import pandas as pd
 
-from chp_cosim.results.columns import OPTIONAL_POWERS, POWERS
+from chp_cosim.results.columns import OPTIONAL_POWERS, POWERS, STORES
 
 HEAT_TOLERANCE: Final = 0.005
 ELECTRICITY_TOLERANCE: Final = 0.0001
 UNMET_TOLERANCE: Final = 0.005
+_FREE_TOLERANCE: Final = 0.01
 
 
 def totals(series: pd.DataFrame, step_s: float) -> dict[str, Any]:
@@ -51,6 +52,18 @@ def cautions(summary: Mapping[str, Any]) -> list[str]:
         found.append(
             f"{unmet_share(summary):.1%} of the heat demand ({summary['heat_unmet_kwh']:,.0f} kWh) was not met. "
             "The fuel that this spared flatters any saving."
+        )
+    if summary["electricity_unmet_kwh"] > 0:
+        found.append(
+            f"{summary['electricity_unmet_fraction']:.2%} of the electricity demand "
+            f"({summary['electricity_unmet_kwh']:,.3f} kWh, in {summary['electricity_unmet_hours']:,.1f} hours) was "
+            "not met. That flatters any saving."
+        )
+    spent_kwh = -sum(summary.get(f"{store}_stored_kwh", 0.0) for store in STORES)
+    if spent_kwh > _FREE_TOLERANCE * summary["electricity_demand_kwh"] > 0:
+        found.append(
+            f"The stores of electricity ended with {spent_kwh:,.1f} kWh less than they began with, which no figure "
+            "weighs. Lower their initial_soc, or run a longer period."
         )
     if summary["chp_rated_power_w"] and not summary["chp_run_hours"]:
         found.append("The CHP never ran. Check the strategy and its parameters.")

@@ -13,7 +13,7 @@ from chp_cosim.control.loading import source_file
 from chp_cosim.errors import InputError, suggest
 from chp_cosim.inputs.catalogue import presets
 from chp_cosim.inputs.text import read_toml
-from chp_cosim.scenario.demand import DemandFile
+from chp_cosim.scenario.demand import DemandTable
 from chp_cosim.scenario.fields import one_of
 from chp_cosim.scenario.generation import Generator, Pv, Wind
 from chp_cosim.scenario.heating import HeatPump, ImmersionHeater, StorageStove, WoodStove
@@ -37,7 +37,7 @@ class Scenario(Section):
     format_version: int = FORMAT_VERSION
     engine: Annotated[Literal["energyplus", "fast"], one_of("energyplus", "fast")] = "energyplus"
     building: Building = Building()
-    demand: DemandFile | None = None
+    demand: DemandTable | None = None
     period: Period = Period()
     chp: Chp = Chp()
     tank: Tank = Tank()
@@ -70,8 +70,13 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _has_a_building(self) -> Self:
         if self.demand and self.engine != "fast":
-            raise ValueError('EnergyPlus needs a building model, and [demand] is a file. Set engine = "fast"')
+            raise ValueError('EnergyPlus needs a building model, and [demand] has none. Set engine = "fast"')
         return self
+
+    @property
+    def has_site(self) -> bool:
+        """Whether it has any equipment besides CHP, boiler and tank."""
+        return any(getattr(self, table) is not None for table in SITE_TABLES)
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Self:

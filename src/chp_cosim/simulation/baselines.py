@@ -14,7 +14,7 @@ from chp_cosim.engines.sizes import boiler_off_c
 from chp_cosim.errors import InputError
 from chp_cosim.files import cache_folder, new_folder, prune
 from chp_cosim.results.result import Result, pack, peek, write_result
-from chp_cosim.scenario.scenario import Scenario, to_tables
+from chp_cosim.scenario.scenario import SITE_TABLES, Scenario, to_tables
 from chp_cosim.simulation.single import fingerprint, judge, run_alone
 
 _CACHE_MB: Final = 2000
@@ -31,12 +31,14 @@ def baselines_of(scenario: Scenario) -> dict[str, Scenario]:
     """The ``baseline`` of a resolved scenario, which serves every load; and ``baseline_shed``, if the run sheds.
 
     Both have the same building, weather, period and tank, and a natural-gas boiler large enough to stand alone.
+    They are on the grid, with none of the site's equipment.
     """
     assert scenario.baseline.boiler_on_below_c is not None
     shed = scenario.with_values(
         {
             "control": {"strategy": "boiler-only"},
             "chp": {"rated_power_w": 0.0},
+            **dict.fromkeys(SITE_TABLES),
             "boiler.fuel": None,
             "boiler.on_below_c": scenario.baseline.boiler_on_below_c,
             "boiler.off_above_c": boiler_off_c(scenario.baseline.boiler_on_below_c),

@@ -9,12 +9,14 @@ import pandas as pd
 
 from chp_cosim._version import __version__
 from chp_cosim.assessment.headline import check, headline
+from chp_cosim.assessment.site import site_figures
 from chp_cosim.control import loading
 from chp_cosim.control.interface import Controller
 from chp_cosim.control.strategies import STRATEGIES
 from chp_cosim.engines.accounts import time_index
 from chp_cosim.engines.base import Monitor
 from chp_cosim.engines.plant import build_plant
+from chp_cosim.engines.site import check_site
 from chp_cosim.equipment.fluids import heating_values
 from chp_cosim.files import content_hash, package_sha256
 from chp_cosim.inputs.catalogue import model_file, weather_file
@@ -27,6 +29,8 @@ from chp_cosim.simulation.identity import Ledger, engine_of
 def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
     """The scenario with nothing left open. Every file that it names has been read and found good."""
     check(scenario.assessment, scenario.tariff)
+    if scenario.has_site:
+        check_site(scenario)
     strategy = scenario.control.strategy
     if strategy in STRATEGIES:
         parameters = loading.defaults(strategy) | scenario.control.parameters
@@ -93,6 +97,8 @@ def run_alone(
         **outcome.facts,
     }
     summary["chp_fuel_m3"] = summary["chp_fuel_hhv_kwh"] * 3.6e6 / heating_values(plant.chp_fuel).hhv_j_m3
+    if scenario.has_site:
+        summary |= site_figures(outcome.series, summary, scenario)
     summary["balances_close"] = balances_close(summary)
     summary |= judge(outcome.series, scenario) | {"primary_energy_saving": None, "co2_saving": None}
     provenance["warnings"] = [*cautions(summary), *outcome.warnings]

@@ -15,6 +15,11 @@ Celsius = Annotated[Number, Field(ge=10, le=98)]
 _IDLE_W: Final = 1.0  # a unit held on with no minimum load must still be asked for something
 
 
+def uncovered_w(obs: Observation) -> float:
+    """The electricity demand that PV and wind leave."""
+    return obs.electricity_demand_w - obs.pv_w - obs.wind_w
+
+
 @dataclass(kw_only=True)
 class Strategy:
     min_run_minutes: Minutes = 30.0

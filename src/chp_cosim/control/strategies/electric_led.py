@@ -4,7 +4,7 @@ from typing import Annotated
 from pydantic import Field
 
 from chp_cosim.control.interface import Command, Observation
-from chp_cosim.control.strategies.base import Celsius, Strategy
+from chp_cosim.control.strategies.base import Celsius, Strategy, uncovered_w
 from chp_cosim.scenario.section import Number
 
 
@@ -13,7 +13,7 @@ class ElectricLedUnrestricted(Strategy):
     """Power follows the electricity demand, however hot the tank; only the unit's own limits stop it."""
 
     def step(self, obs: Observation) -> Command:
-        return self.command(obs, obs.electricity_demand_w >= self.least_w(obs), obs.electricity_demand_w)
+        return self.command(obs, uncovered_w(obs) >= self.least_w(obs), uncovered_w(obs))
 
 
 @dataclass(kw_only=True)
@@ -26,4 +26,4 @@ class ElectricLed(Strategy):
 
     def step(self, obs: Observation) -> Command:
         has_room = obs.tank_c[0] <= self.max_tank_c - (0.0 if obs.chp_running else self.dead_band_k)
-        return self.command(obs, has_room and obs.electricity_demand_w >= self.least_w(obs), obs.electricity_demand_w)
+        return self.command(obs, has_room and uncovered_w(obs) >= self.least_w(obs), uncovered_w(obs))

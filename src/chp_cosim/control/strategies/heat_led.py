@@ -4,7 +4,7 @@ from typing import Annotated
 from pydantic import Field
 
 from chp_cosim.control.interface import Command, Observation
-from chp_cosim.control.strategies.base import Celsius, Share, TankStrategy
+from chp_cosim.control.strategies.base import Celsius, Share, TankStrategy, uncovered_w
 from chp_cosim.scenario.section import Number
 
 
@@ -36,6 +36,6 @@ class HeatLedNoExport(HeatLed):
     min_load: Share = 0.0
 
     def step(self, obs: Observation) -> Command:
-        demand_w = obs.electricity_demand_w
+        demand_w = uncovered_w(obs)
         run = self.tank_wants_heat(obs) and demand_w >= self.least_w(obs)
         return self.command(obs, run, min(self.following_w(obs), demand_w))

@@ -18,10 +18,14 @@ from chp_cosim.engines.energyplus.load import load_model
 from chp_cosim.engines.energyplus.prepare import Assembly, Building, assemble, couple, open_building
 from chp_cosim.engines.energyplus.process import run_child, work_folder
 from chp_cosim.engines.energyplus.side_files import find
+from chp_cosim.engines.energyplus.site_link import SiteLink
 from chp_cosim.engines.energyplus.survey import survey
 from chp_cosim.engines.energyplus.wiring import ROWS
 from chp_cosim.engines.plant import chp_unit
+from chp_cosim.engines.site import Setup, build_site
+from chp_cosim.engines.site_accounts import add_site
 from chp_cosim.equipment.fluids import FUELS, heating_values
+from chp_cosim.equipment.site import READINGS
 from chp_cosim.errors import InputError
 from chp_cosim.files import sha256
 from chp_cosim.scenario.scenario import Scenario
@@ -91,12 +95,15 @@ def identity(scenario: Scenario) -> dict[str, str]:
 def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Outcome:
     building = open_building(scenario)
     assembly = assemble(building, scenario)
+    setup = None
+    if scenario.has_site:
+        setup = build_site(scenario, building.days, building.step_s, assembly.plant.tank_j_per_k)
     with work_folder() as folder:
         files = building.write(folder)
-        job = _job(scenario, building, assembly, controller, folder)
+        job = _job(scenario, building, assembly, setup, controller, folder)
         finished: Finished = run_child(run_job, job, folder=folder, monitor=monitor)
         building.check_finished(finished.exit_code, finished.steps, folder)
-        outcome = _outcome(scenario, building, assembly, finished, folder)
+        outcome = _outcome(scenario, building, assembly, setup, finished, folder)
     outcome.files.update(files)
     if controller is not None and finished.controller:
         transport.restore(controller, finished.controller)
@@ -104,7 +111,12 @@ def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> 
 
 
 def _job(
-    scenario: Scenario, building: Building, assembly: Assembly, controller: Controller | None, folder: Path
+    scenario: Scenario,
+    building: Building,
+    assembly: Assembly,
+    setup: Setup | None,
+    controller: Controller | None,
+    folder: Path,
 ) -> Job:
     step_s, floors = building.step_s, [share for share, _ in assembly.wiring.groups]
     ours = (tuple(map(str.upper, actuator)) for actuator in assembly.wiring.actuators.values())
@@ -119,6 +131,9 @@ def _job(
         governor=build_governor(scenario, assembly.plant, step_s),
         draw=build_draw(scenario, assembly.plant, step_s),
         shedder=build_shedder(scenario, floors, step_s) if floors else None,
+        link=SiteLink(setup.site, [d.tobytes() for d in setup.drivers], setup.recorded, assembly.wiring)
+        if setup
+        else None,
         taken=loads.ems_actuators(building.model) | dict.fromkeys(ours, "chp-cosim's plant"),
         controller=(scenario.control.strategy, scenario.control.parameters)
         if controller is None
@@ -126,7 +141,9 @@ def _job(
     )
 
 
-def _outcome(scenario: Scenario, building: Building, assembly: Assembly, finished: Finished, folder: Path) -> Outcome:
+def _outcome(
+    scenario: Scenario, building: Building, assembly: Assembly, setup: Setup | None, finished: Finished, folder: Path
+) -> Outcome:
     step_s, echo, warnings = building.step_s, logs.Echo(folder), building.warnings
     columns = series.read_rows(folder / ROWS, finished.columns, finished.steps)
     assembly.coupling.finish(columns, echo)
@@ -134,6 +151,11 @@ def _outcome(scenario: Scenario, building: Building, assembly: Assembly, finishe
     meters.account_own_electricity(columns, has_pv=assembly.wiring.has_pv)
     series.account_heat(columns, assembly.plant, step_s)
     electricity_residual = series.account_electricity(columns)
+    of_site = {}
+    if setup:
+        of_site = add_site(columns, [columns.pop(READINGS[place]) for place in setup.recorded], setup, scenario)
+        electricity_residual = max(electricity_residual, of_site.pop("electricity_balance_residual"), key=abs)
+        warnings += setup.warnings
     gas = heating_values(FUELS[scenario.boiler.fuel])
     boiler_w = columns.get("boiler_fuel_hhv_w", np.zeros(finished.steps))
     columns["boiler_fuel_lhv_w"] = boiler_w * gas.lhv_j_m3 / gas.hhv_j_m3
@@ -143,6 +165,7 @@ def _outcome(scenario: Scenario, building: Building, assembly: Assembly, finishe
         "floor_area_m2": echo.floor_area_m2(),
         "heat_balance_residual": accounts.heat_residual(columns),
         "electricity_balance_residual": electricity_residual,
+        **of_site,
     }
     if errors := logs.severe_errors(folder):
         warnings.append(f"EnergyPlus finished with severe errors (see {logs.ERRORS}):\n{logs.digest(errors)}")

@@ -14,7 +14,7 @@ from typing import Any, Final, NamedTuple
 
 from chp_cosim.control.draw import Draw
 from chp_cosim.control.governor import Governor, ratings
-from chp_cosim.control.interface import ChpMode, Command, Controller, Observation, checked
+from chp_cosim.control.interface import PLAIN, ChpMode, Command, Controller, Observation, checked
 from chp_cosim.control.loading import blame, make_controller, user_traceback
 from chp_cosim.control.shedding import Shedder
 from chp_cosim.control.transport import final_state
@@ -24,12 +24,14 @@ from chp_cosim.engines.energyplus.extras import Extras
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.reader import Reader
 from chp_cosim.engines.energyplus.shedding import Switchboard
+from chp_cosim.engines.energyplus.site_link import SiteLink
 from chp_cosim.engines.energyplus.wiring import DECIDED, FIXED, ROWS, WEATHER, ZERO, Wiring, schedule_value
 from chp_cosim.equipment import tank
 from chp_cosim.equipment.plant import CHARGE_C, Plant
 from chp_cosim.errors import SimulationError
 
 _BOILER_OFF_C: Final = -10.0
+_NO_SITE: Final = (0.0,) * 5
 _NODES, _FIXED = tank.NODES, len(FIXED)
 _STANDBY, _WARM_UP, _NORMAL, _COOL_DOWN = ChpMode.STANDBY, ChpMode.WARM_UP, ChpMode.NORMAL, ChpMode.COOL_DOWN
 
@@ -46,6 +48,7 @@ class Job:
     governor: Governor
     draw: Draw
     shedder: Shedder | None
+    link: SiteLink | None
     taken: dict[tuple[str, ...], str]
     """Actuators that something else drives, and what."""
     controller: bytes | tuple[str, dict[str, Any]]
@@ -73,7 +76,8 @@ def run_job(job: Job) -> Finished:
     code = exchange.api.run(job.arguments)
     exchange.file.close()
     state = final_state(controller) if isinstance(job.controller, bytes) else None
-    return Finished(code, exchange.steps, [*job.wiring.channels, *DECIDED, *exchange.extras.columns], state)
+    columns = [*job.wiring.channels, *DECIDED, *(job.link.columns if job.link else ()), *exchange.extras.columns]
+    return Finished(code, exchange.steps, columns, state)
 
 
 class _Exchange:
@@ -84,7 +88,9 @@ class _Exchange:
         self.governor, self.draw, self.step_s, self.direct = job.governor, job.draw, job.step_s, job.wiring.direct
         self.rationed = not self.direct and "draw_flow" in job.wiring.actuators
         self.extras = Extras(controller, job.taken)
-        self.ratings = ratings(job.plant)
+        self.link = job.link
+        self.ratings = ratings(job.plant, job.link.site.bus.battery if job.link else None)
+        self.tops_up = bool(job.link and job.link.tops_up)
         self.idle_mode = _STANDBY if job.plant.chp else ChpMode.OFF
         self.steps_a_day = round(86400 / job.step_s)
         self.live = self.bound = False
@@ -120,6 +126,7 @@ class _Exchange:
         self.actuators = tuple(
             roles.get(role, -1) for role in ("chp", "chp_flow", "pump", "boiler", "supply", "draw_flow", "draw_return")
         )
+        self.electric_heat = roles.get("electric_heat", -1)
         self.extras.bind(handles)
         if job.shedder:
             self.switchboard = Switchboard(handles, [loads for _, loads in job.wiring.groups], job.shedder)
@@ -168,6 +175,8 @@ class _Exchange:
         outdoor_c, direct_w_m2, diffuse_w_m2, wind_m_s, loads_w = map(api.get, self.states, self.ahead)
         mode = _NORMAL if normal_s else _WARM_UP if warm_s else _COOL_DOWN if cool_s > step_s - 0.5 else self.idle_mode
         year, month, day, weekday = self.today
+        link = self.link
+        pv_w, wind_w, battery_soc, capacitor_soc, hydrogen_soc = link.observe(steps) if link else _NO_SITE
         # fmt: off
         obs = tuple.__new__(Observation, (
             year, month, day, weekday, steps % self.steps_a_day * step_s / 3600.0, steps * step_s, step_s, tank_c,
@@ -175,6 +184,7 @@ class _Exchange:
             outdoor_c, direct_w_m2, diffuse_w_m2, wind_m_s,
             mode, chp_w, chp_heat_w, governor.chp_w > 0.0, governor.state_s, governor.boiler_on, self.ratings,
             self.extras.read() if self.extras.sensors else {},
+            pv_w, wind_w, battery_soc, capacitor_soc, hydrogen_soc,
         ))
         # fmt: on
         self.last_loads_w = loads_w
@@ -185,17 +195,21 @@ class _Exchange:
                 and type(command[0]) is float
                 and command[0] - command[0] == 0.0
                 and (command[1] is None or type(command[1]) is bool)
-                and command[2] is None
+                and command[2:] == PLAIN
             ):
                 command = checked(command)
                 self.extras.write(command.actuators or {})
         except BaseException as error:
             child.fail(blame(self.controller, error, obs))
-        asked_w = command[0]
-        governor.apply(asked_w, command[1], tank_c, engine_c)
+        asked_w = wanted_w = command[0]
+        if link:
+            wanted_w = link.command(steps, asked_w, command[3:], obs.electricity_demand_w, governor)
+            if self.electric_heat >= 0:
+                api.set(api.state, self.electric_heat, -governor.electric_heat_w)
+        governor.apply(wanted_w, command[1], tank_c, engine_c)
 
         draw, top_c = self.draw, tank_c[0]
-        supply_c = top_c if top_c < draw.supply_c else draw.supply_c
+        supply_c = top_c if top_c < draw.supply_c and not self.tops_up else draw.supply_c
         state, put = api.state, api.set
         chp, chp_flow, pump, boiler, supply, draw_flow, draw_return = self.actuators
         sent = self.sent
@@ -214,10 +228,18 @@ class _Exchange:
         if supply_c != sent[3] and supply >= 0:
             put(state, supply, supply_c)
         if draw_flow >= 0:
-            share, return_c = draw.flow(top_c, return_c if self.direct else draw.return_c)
+            share, return_c = draw.flow(top_c, return_c if self.direct and not self.tops_up else draw.return_c)
             put(state, draw_flow, share)
             put(state, draw_return, return_c)
-        self.decisions = [asked_w, governor.tripped and asked_w > 0.0, boiler_on, outdoor_c, self.shed_w, 0.0, supply_c]
+        self.decisions = [
+            asked_w,
+            governor.tripped and wanted_w > 0.0,
+            boiler_on,
+            outdoor_c,
+            self.shed_w,
+            0.0,
+            supply_c,
+        ]
 
     def _record(self, _: Any) -> None:
         try:
@@ -226,7 +248,10 @@ class _Exchange:
                 chp_heat_w, boiler_w, heat_w, _, drawn_w, _, _ = row[_FIXED - 7 : _FIXED]
                 draw = self.draw
                 draw.owed_w += drawn_w
-                if self.rationed:
+                if self.link:
+                    self.decisions += self.link.settle(self.steps, row, self.last, draw, rationed=self.rationed)
+                    heat_w = 0.0  # the link has told the draw
+                elif self.rationed:
                     served_w = draw.can_serve_w(heat_w, row[:_NODES], chp_heat_w + boiler_w)
                     self.decisions[-2], heat_w = heat_w - served_w, served_w
                 draw.owed_w += heat_w

@@ -17,6 +17,7 @@ from chp_cosim.equipment.plant import CHARGE_C, PUMP_HEAD_PA, PUMP_IMPELLER_EFFI
 TANK: Final = f"{PREFIX} TANK"
 CHP: Final = f"{PREFIX} CHP"
 BOILER: Final = f"{PREFIX} BOILER"
+ELECTRIC_HEAT: Final = f"{PREFIX} ELECTRIC HEAT"
 LOOP: Final = f"{PREFIX} CHARGING"
 PUMP: Final = f"{PREFIX} PUMP"
 CHP_FLOW: Final = f"{PREFIX} CHP FLOW"
@@ -41,11 +42,14 @@ def add_plant(model: Model, plant: Plant, *, zone: str | None) -> None:
     model.constant(BOILER_SET_POINT, CHARGE_C)
     flow_m3_s = 1.01 * plant.max_flow_kg_s / COLD_WATER_KG_M3
     supply = [_add_pump(model, flow_m3_s)]
+    if plant.electric_heat_w > 0:
+        supply.append(_add_electric_heat(model, flow_m3_s, inlet=supply[-1][3]))
+    controlled = len(supply)
     if plant.boiler_capacity_w > 0:
         supply.append(_add_boiler(model, plant.boiler_capacity_w, flow_m3_s, inlet=supply[-1][3]))
     supply.append(_add_tank(model, plant, zone, flow_m3_s, inlet=supply[-1][3]))
     demand = _add_chp(model, plant, plant.chp, zone) if plant.chp else _add_pipe(model)
-    _add_loop(model, supply, demand, flow_m3_s)
+    _add_loop(model, supply, supply[controlled], demand, flow_m3_s)
 
 
 def _add_pump(model: Model, flow_m3_s: float) -> Component:
@@ -64,17 +68,33 @@ def _add_pump(model: Model, flow_m3_s: float) -> Component:
     return "Pump:VariableSpeed", PUMP, f"{PUMP} IN", f"{PUMP} OUT"
 
 
+def _add_electric_heat(model: Model, flow_m3_s: float, *, inlet: str) -> Component:
+    """A negative load, which puts the heat that it is told into whatever flows. The bus books its electricity."""
+    model.add(
+        "LoadProfile:Plant",
+        ELECTRIC_HEAT,
+        inlet_node_name=inlet,
+        outlet_node_name=f"{ELECTRIC_HEAT} OUT",
+        load_schedule_name=model.constant(ELECTRIC_HEAT, 0.0),
+        peak_flow_rate=flow_m3_s,
+        flow_rate_fraction_schedule_name=_ALWAYS,
+    )
+    return "LoadProfile:Plant", ELECTRIC_HEAT, inlet, f"{ELECTRIC_HEAT} OUT"
+
+
 def _add_pipe(model: Model) -> Component:
     model.add("Pipe:Adiabatic", LOOP, inlet_node_name=f"{LOOP} PIPE IN", outlet_node_name=f"{LOOP} PIPE OUT")
     return "Pipe:Adiabatic", LOOP, f"{LOOP} PIPE IN", f"{LOOP} PIPE OUT"
 
 
-def _add_loop(model: Model, supply: list[Component], demand: Component, flow_m3_s: float) -> None:
+def _add_loop(
+    model: Model, supply: list[Component], controlled: Component, demand: Component, flow_m3_s: float
+) -> None:
     keys = ("component_object_type", "component_name", "component_inlet_node_name", "component_outlet_node_name")
     for side, components in (("SUPPLY", supply), ("DEMAND", [demand])):
         branch = model.add("Branch", f"{LOOP} {side}", components=[dict(zip(keys, c, strict=True)) for c in components])
         model.add("BranchList", branch, branches=[{"branch_name": branch}])
-    kind, name, inlet, outlet = supply[1]  # the boiler, or the tank where there is none
+    kind, name, inlet, outlet = controlled  # the boiler, or the tank where there is none
     if name == BOILER:
         scheme = "PlantEquipmentOperation:ComponentSetpoint"
         model.add(

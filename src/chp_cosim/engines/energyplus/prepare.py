@@ -16,6 +16,7 @@ from chp_cosim.engines.energyplus.model import Model
 from chp_cosim.engines.energyplus.plant import add_plant
 from chp_cosim.engines.energyplus.wiring import Wiring
 from chp_cosim.engines.plant import build_plant
+from chp_cosim.engines.site import refuse_own_battery
 from chp_cosim.equipment.plant import Plant
 from chp_cosim.errors import InputError, SimulationError
 from chp_cosim.inputs.catalogue import models, weather_file
@@ -139,7 +140,15 @@ def assemble(building: Building, scenario: Scenario) -> Assembly:
     """Add a resolved scenario's plant to the building's model."""
     model, plant = building.model, build_plant(scenario)
     wiring, coupling = couple(building, scenario)
+    if scenario.has_site:
+        refuse_own_battery(wiring.channels)
     if isinstance(coupling, Adopted):
+        network = scenario.distribution and scenario.distribution.heat_efficiency < 1
+        if plant.electric_heat_w or scenario.storage_stove or scenario.wood_stove or network:
+            raise InputError(
+                "The model's own plant is used, and a heat pump, an immersion heater, a stove or a heat network cannot "
+                "be joined to it. Remove that table, or take the plant out of the model."
+            )
         plant = replace(plant, chp=plant.chp and coupling.own.unit(model, plant.chp), boiler_capacity_w=0.0)
         timing.converge_plant(model, max(building.step_minutes, 5))  # its loops may be laid out in any way
     else:

@@ -48,6 +48,8 @@ def wire_plant(wiring: Wiring, plant: Plant) -> None:
     if plant.chp:
         wire_chp(wiring, names.CHP)
         actuators["chp_flow"] = Actuator("Curve", "Curve Result", names.CHP_FLOW)
+    if plant.electric_heat_w:
+        actuators["electric_heat"] = schedule_actuator(names.ELECTRIC_HEAT)
     if plant.boiler_capacity_w:
         channels["boiler_heat_w"] = [Term("Boiler Heating Rate", names.BOILER)]
         channels["boiler_fuel_hhv_w"] = [Term("Boiler NaturalGas Rate", names.BOILER)]

@@ -17,6 +17,8 @@ from chp_cosim.engines.plant import build_plant, chp_unit
 from chp_cosim.errors import InputError, SimulationError
 from chp_cosim.scenario.scenario import Scenario
 
+_UNHEATED: Final = {sizes.CHP: 0.0, "boiler.on_below_c": 10.0, "baseline.boiler_on_below_c": 10.0}
+"""Where no heat is asked for, nothing keeps the tank warm: nor in the baseline, whose fuel would be a saving."""
 _COMPILED_STEPS: Final = 100_000
 _PYTHON_STEPS: Final = 1000
 """Steps between two reports of progress."""
@@ -42,8 +44,10 @@ def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
     if period != scenario.period.model_dump():
         scenario = scenario.with_values({"period": period})
         source = open_source(scenario)
-    if source.coupling == "file":
-        source.demand(monitor)  # which refuses a file that does not cover the period
+    if scenario.demand:
+        heated = source.demand(monitor).inputs.heat_w.any()  # which refuses a file that does not cover the period
+        if not heated and (scenario.has_site or not scenario.demand.file):
+            scenario = scenario.with_values({k: v for k, v in _UNHEATED.items() if sizes.given(scenario, k) is None})
     scenario = sizes.with_thermostat(scenario, direct=source.coupling == "direct")
 
     def needed() -> dict[str, float]:
@@ -94,7 +98,7 @@ def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> 
         accounts.frame(columns, accounts.time_index(source.days, source.step_s)),
         {"coupling": source.coupling, "floor_area_m2": demand.floor_area_m2, **residuals},
         {},
-        [*source.warnings, *demand.warnings],
+        [*source.warnings, *demand.warnings, *(stepper.setup.warnings if stepper.setup else ())],
         list(source.notes),
     )
 

@@ -1,4 +1,4 @@
-"""Demand from the scenario's CSV file. No building model is read, and EnergyPlus does not run."""
+"""Demand from the scenario's CSV file or round figures. No building model is read, and EnergyPlus does not run."""
 
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
@@ -17,9 +17,11 @@ from chp_cosim.errors import InputError
 from chp_cosim.files import content_hash
 from chp_cosim.inputs.align import align
 from chp_cosim.inputs.catalogue import weather_file
-from chp_cosim.inputs.demand import read_demand
+from chp_cosim.inputs.climate import climate_of
+from chp_cosim.inputs.demand import USES, read_demand
+from chp_cosim.inputs.totals import hourly_loads
 from chp_cosim.inputs.weather import COLUMNS, read_weather
-from chp_cosim.scenario.demand import DemandFile
+from chp_cosim.scenario.demand import DemandTable
 from chp_cosim.scenario.period import Period
 from chp_cosim.scenario.scenario import Scenario
 from chp_cosim.scenario.tables import Building
@@ -35,18 +37,26 @@ def open_file(scenario: Scenario) -> "FileSource":
     if building.supply_c < building.return_c + 5:
         raise InputError("building.return_c must be at least 5 K under building.supply_c. Change one of them.")
     if scenario.load_management.mode != "none":
-        raise InputError("[load_management] needs a model's appliances, and a demand file has none. Remove it.")
+        raise InputError("[load_management] needs a model's appliances, and [demand] has none. Remove it.")
     weather = weather_file(building.weather)
-    return _open(scenario.demand, scenario.period, weather, content_hash(scenario.demand.file), content_hash(weather))
+    file = scenario.demand.file
+    return _open(scenario.demand, scenario.period, weather, content_hash(file) if file else "", content_hash(weather))
 
 
 @lru_cache(maxsize=4)
-def _open(spec: DemandFile, period: Period, weather: Path, content: str, _weather_content: str) -> "FileSource":
-    return FileSource(spec, period, weather, *_read(spec, content))
+def _open(spec: DemandTable, period: Period, weather: Path, content: str, _weather_content: str) -> "FileSource":
+    if spec.file:
+        return FileSource(spec, period, weather, *_read(spec, content))
+    leap_day = read_weather(weather).leap_day
+    year = period.year or next(year for year in range(2017, 2021) if period.suits(year, leap_day=leap_day))
+    days = period.days(year)
+    loads = hourly_loads(spec, climate_of(weather, days))
+    frame = pd.DataFrame(dict(zip((f"{use}_w" for use in USES), loads, strict=True)), time_index(days, 3600))
+    return FileSource(spec, period.model_copy(update={"year": year}), weather, frame, [])
 
 
 @lru_cache(maxsize=2)
-def _read(spec: DemandFile, _content: str) -> tuple[pd.DataFrame, list[str]]:
+def _read(spec: DemandTable, _content: str) -> tuple[pd.DataFrame, list[str]]:
     return read_demand(spec)
 
 
@@ -55,7 +65,7 @@ class FileSource:
 
     coupling = "file"
 
-    def __init__(self, spec: DemandFile, period: Period, weather: Path, frame: pd.DataFrame, notes: list[str]) -> None:
+    def __init__(self, spec: DemandTable, period: Period, weather: Path, frame: pd.DataFrame, notes: list[str]) -> None:
         self.spec, self.frame, self.weather, self.notes = spec, frame, weather, notes
         self.identity: dict[str, str] = {}
         self.warnings: list[str] = []
@@ -87,14 +97,16 @@ class FileSource:
     @cached_property
     def _demand(self) -> Demand:
         index = time_index(self.days, self.step_s)
-        columns = {str(name): align(self.frame[name], index, source=self.spec.file) for name in self.frame}
+        columns = {
+            str(name): align(self.frame[name], index, source=self.spec.file or Path("[demand]")) for name in self.frame
+        }
         columns["heat_w"] = columns["space_heating_w"] + columns["hot_water_w"]
         return Demand(demand.inputs(columns | self._weather(len(index)), self.days), self.spec.floor_area_m2)
 
     def _weather(self, steps: int) -> dict[str, NDArray[Any]]:
         """In the middle of each step. A record's radiation is a mean, and its other values are those at its end."""
         weather = read_weather(self.weather)
-        days = [d.replace(day=28) if (d.month, d.day) == (2, 29) and not weather.leap_day else d for d in self.days]
+        days = weather.stand_ins(self.days)
         weather.check(days)
         middles = (np.arange(steps) + 0.5) * self.step_s * weather.records_per_hour / 3600
         columns = {name: weather.column(COLUMNS[name][0], days) for name in demand.WEATHER}

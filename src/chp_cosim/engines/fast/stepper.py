@@ -1,11 +1,13 @@
 """One run of the compiled plant, driven from Python a step at a time, or by a compiled controller."""
 
+import struct
+from datetime import date
+from math import isnan, nan
 from typing import Any, Final
 
 import numpy as np
 
-from chp_cosim.control.governor import ratings
-from chp_cosim.control.interface import ChpMode, Command, CommandError, Controller, Observation, checked
+from chp_cosim.control.interface import PLAIN, ChpMode, Command, CommandError, Controller, Observation, checked
 from chp_cosim.engines import accounts
 from chp_cosim.engines.accounts import Columns
 from chp_cosim.engines.controls import build_draw, build_governor, build_shedder
@@ -14,7 +16,10 @@ from chp_cosim.engines.fast.compiler.mirror import Mirror
 from chp_cosim.engines.fast.demand import Demand
 from chp_cosim.engines.fast.physics.house import NO_HOUSE, House
 from chp_cosim.engines.fast.physics.loop import FLAGS, STATES, Loop, Order, Power, changeable_observation, ticks_in
+from chp_cosim.engines.fast.physics.site_loop import SiteLoop
 from chp_cosim.engines.plant import build_plant
+from chp_cosim.engines.site import Setup, build_site, refuse_own_battery
+from chp_cosim.engines.site_accounts import add_site
 from chp_cosim.equipment.fluids import FUELS, heating_values
 from chp_cosim.equipment.plant import Plant
 from chp_cosim.equipment.tank import NODES
@@ -23,6 +28,7 @@ from chp_cosim.scenario.scenario import Scenario
 _TANK, _MODE, _RATINGS, _SENSORS = map(Observation._fields.index, ("tank_c", "chp_mode", "ratings", "sensors"))
 _TANK_SLOTS: Final = slice(_TANK, _TANK + NODES)
 _MODES: Final = tuple(ChpMode)
+_pack_order = struct.Struct("=d?7x?7x").pack_into  # the slots of an `Order` before that of its site
 _OBSERVATION, _ORDER = Mirror(changeable_observation()).layout, Mirror(Order()).layout
 
 
@@ -32,11 +38,16 @@ def compile_controller(controller: Controller) -> tuple[programs.Drive, Mirror]:
     return programs.drive(mirror, _OBSERVATION, _ORDER), mirror
 
 
-def build_loop(scenario: Scenario, plant: Plant, demand: Demand, step_s: float) -> Loop:
+def build_loop(scenario: Scenario, plant: Plant, demand: Demand, step_s: float, setup: Setup | None = None) -> Loop:
     tick_s = step_s / ticks_in(step_s)
     governor, draw = build_governor(scenario, plant, tick_s), build_draw(scenario, plant, tick_s)
     shedder, house = build_shedder(scenario, demand.floors, step_s), House(*demand.house or NO_HOUSE, tick_s)
-    return Loop(plant, step_s, demand.inputs, governor, draw, shedder, house)
+    parts = (plant, step_s, demand.inputs, governor, draw, shedder, house)
+    if setup is None:
+        return Loop(*parts)
+    refuse_own_battery(demand.untouched)
+    own = (demand.untouched[name] for name in ("pv_electricity_w", "wind_electricity_w") if name in demand.untouched)
+    return SiteLoop(setup, sum(own, np.zeros(len(setup.pv_w))), *parts)
 
 
 class Stepper:
@@ -47,13 +58,18 @@ class Stepper:
 
     def __init__(self, scenario: Scenario, demand: Demand, step_s: float) -> None:
         self.scenario, self.demand, self.plant = scenario, demand, build_plant(scenario)
-        self.loop = build_loop(scenario, self.plant, demand, step_s)
+        self.setup = None
+        if scenario.has_site:
+            days = [date(*day[:3]) for day in demand.inputs.days.tolist()]
+            self.setup = build_site(scenario, days, step_s, self.plant.tank_j_per_k, ticks_in(step_s))
+        self.loop = build_loop(scenario, self.plant, demand, step_s, self.setup)
         self.steps, self.done = self.loop.steps, 0
         self._mirror = mirror = Mirror(self.loop)
         self._advance = programs.advance(mirror.layout)
         self._obs, self._order = mirror.parts["obs"], mirror.parts["order"]
         assert self._obs.layout == _OBSERVATION, "a field of the observation has changed its type"
-        self._ratings = ratings(self.plant)
+        self._ratings, self._site_order = self.loop.obs.ratings, self._order.parts["site"]
+        self._site_ordered = False
 
     def observation(self) -> Observation:
         values: list[Any] = list(self._obs.slots.unpack_from(self._obs.memory))
@@ -65,15 +81,17 @@ class Stepper:
         """Carry out one step. Raises `CommandError` for a command that cannot be."""
         if type(command) is not Command:
             command = checked(command)
-        power_w, boiler_on, actuators = command
+        power_w, boiler_on = command[0], command[1]
         plain = type(power_w) is float and power_w - power_w == 0.0 and (boiler_on is None or type(boiler_on) is bool)
-        if not plain or actuators is not None:
-            power_w, boiler_on, actuators = checked(command)
+        if not plain or command[2:] != PLAIN or self._site_ordered:
+            power_w, boiler_on, actuators, *orders = checked(command)
+            self._site_order.slots.pack_into(self._site_order.memory, 0, *(nan if w is None else w for w in orders))
+            self._site_ordered = orders.count(None) < len(orders)
             if actuators:
                 raise CommandError('The fast engine has no actuators. Set engine = "energyplus" to use them.')
         if self.done == self.steps:
             raise CommandError("The run is over.")
-        self._order.slots.pack_into(self._order.memory, 0, power_w, boiler_on is not None, boiler_on)
+        _pack_order(self._order.memory, 0, power_w, boiler_on is not None, boiler_on)
         self._advance.call(self._mirror.address)
         self.done += 1
 
@@ -82,11 +100,12 @@ class Stepper:
         steps = min(steps, self.steps - self.done)
         places = (controller.address, self._obs.address, self._order.address)
         if not program(*places, self._advance.address, self._mirror.address, steps):
-            checked(Command(self._order.slots.unpack_from(self._order.memory)[0]))
+            orders = (None if isnan(w) else w for w in self._site_order.slots.unpack_from(self._site_order.memory))
+            checked(Command(self._order.slots.unpack_from(self._order.memory)[0], None, None, *orders))
         self.done += steps
 
     def columns(self) -> tuple[Columns, dict[str, float]]:
-        """The columns of the finished run, and the residuals of its two balances."""
+        """The columns of the finished run, and the summary's entries that they cannot give: the residuals, at least."""
         loop, inputs = self.loop, self.demand.inputs
         self._mirror.write_back()
         columns: dict[str, Any] = {power.name: loop.powers[power] for power in Power}
@@ -98,6 +117,9 @@ class Stepper:
         chp_gas, boiler_gas = heating_values(self.plant.chp_fuel), heating_values(FUELS[self.scenario.boiler.fuel])
         columns["chp_fuel_hhv_w"] = columns["chp_fuel_lhv_w"] * (chp_gas.hhv_j_m3 / chp_gas.lhv_j_m3)
         columns["boiler_fuel_lhv_w"] = columns["boiler_fuel_hhv_w"] * (boiler_gas.lhv_j_m3 / boiler_gas.hhv_j_m3)
+        if self.setup and isinstance(loop, SiteLoop):
+            facts = add_site(columns, loop.recorded, self.setup, self.scenario)
+            return columns, {"heat_balance_residual": accounts.heat_residual(columns), **facts}
         accounts.add_grid(columns)
         asked = float(np.sum(inputs.electricity_w)) + loop.pumped_w
         return columns, {

@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from math import isfinite
+from math import inf, isfinite, isinf, isnan, nan
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Final, NamedTuple
@@ -58,13 +58,33 @@ Drive = Callable[[int, int, int, int, int, int], bool]
 class _Command(NamedTuple):
     chp_power_w: float
     boiler_on: bool | None
+    orders: tuple[float, float, float, float, float]
+
+
+@numba.njit(locals={"given": types.Optional(types.float64)})  # type: ignore[untyped-decorator]
+def _order(power_w: Any) -> float:
+    """NaN for no order. An order that is NaN becomes infinite, and so is refused."""
+    given = power_w
+    if given is None:
+        return nan
+    number: float = given + 0.0
+    return inf if isnan(number) else number
 
 
 @numba.njit(locals={"power_w": types.float64, "boiler": types.Optional(types.boolean)})  # type: ignore[untyped-decorator]
-def _command(chp_power_w: float = 0.0, boiler_on: bool | None = None) -> _Command:
+def _command(
+    chp_power_w: float = 0.0,
+    boiler_on: bool | None = None,
+    battery_w: float | None = None,
+    hydrogen_w: float | None = None,
+    heat_pump_w: float | None = None,
+    immersion_heater_w: float | None = None,
+    generator_w: float | None = None,
+) -> _Command:
     """Stands in for `Command`, so that its fields have one type whichever of them are given."""
     power_w, boiler = chp_power_w, boiler_on
-    return _Command(power_w, boiler)
+    orders = _order(battery_w), _order(hydrogen_w), _order(heat_pump_w), _order(immersion_heater_w), _order(generator_w)
+    return _Command(power_w, boiler, orders)
 
 
 def _advance(plant: Any) -> None:
@@ -74,7 +94,11 @@ def _advance(plant: Any) -> None:
 def _decide(controller: Any, obs: Any, order: Any) -> bool:
     command = controller.step(obs)
     order.take(command.chp_power_w, command.boiler_on)
-    return isfinite(command.chp_power_w)
+    site, finite = order.site, isfinite(command.chp_power_w)
+    site.battery_w, site.hydrogen_w, site.heat_pump_w, site.immersion_heater_w, site.generator_w = command.orders
+    for power_w in command.orders:
+        finite = finite and not isinf(power_w)
+    return finite
 
 
 @cache

@@ -17,6 +17,7 @@ from chp_cosim.engines.fast.physics.chp import NO_UNIT, Chp
 from chp_cosim.engines.fast.physics.house import House
 from chp_cosim.engines.fast.physics.tank import Tank
 from chp_cosim.equipment import boiler
+from chp_cosim.equipment.bus import Orders
 from chp_cosim.equipment.plant import CHARGE_C, Plant
 from chp_cosim.equipment.tank import NODES, START_C
 from chp_cosim.results.columns import TANK_COLUMNS
@@ -83,6 +84,7 @@ class Order:
 
     def __init__(self) -> None:
         self.chp_power_w, self.boiler_given, self.boiler_on = 0.0, False, False
+        self.site = Orders()
 
     def take(self, chp_power_w: float, boiler_on: bool | None) -> None:
         self.chp_power_w, self.boiler_given = chp_power_w, boiler_on is not None
@@ -123,7 +125,9 @@ class Loop:
         self.sums_w = np.zeros(len(Power))
         self.step = self.day = self.step_of_day = 0
         self.return_c = float(draw.return_c)
-        self.shed_w = self.pump_w = self.pumped_w = self.held_w = 0.0
+        self.tops_up = False
+        """Whether a stove holds the building's supply at its temperature, however cool the tank."""
+        self.wanted_w = self.shed_w = self.pump_w = self.pumped_w = self.held_w = 0.0
         self.observe()
 
     def observe(self) -> None:
@@ -142,6 +146,7 @@ class Loop:
         obs.outdoor_c, obs.wind_m_s = weather[0], weather[3]
         obs.direct_solar_w_m2, obs.diffuse_solar_w_m2 = weather[1], weather[2]
         obs.chp_running, obs.chp_state_s, obs.boiler_on = governor.chp_w > 0.0, governor.state_s, governor.boiler_on
+        self._observe_site()
 
     def advance(self) -> None:
         chp, governor, order, step = self.chp, self.governor, self.order, self.step
@@ -154,7 +159,7 @@ class Loop:
             cool_down_s += chp.cool_down_s
             flow_kg_s += governor.flow_kg_s
             starts += chp.started
-            tripped += governor.tripped and order.chp_power_w > 0.0
+            tripped += governor.tripped and self.wanted_w > 0.0
             fired += governor.boiler_on
 
         powers, states, flags, obs, share = self.powers, self.states, self.flags, self.obs, 1.0 / self.ticks
@@ -197,34 +202,60 @@ class Loop:
         return (ChpMode.COOL_DOWN if chp.cool_down_s == self.tick_s else ChpMode.STANDBY).value
 
     def _tick(self) -> None:
-        governor, draw, order, sums_w = self.governor, self.draw, self.order, self.sums_w
+        governor, draw, order, sums_w, house = self.governor, self.draw, self.order, self.sums_w, self.house
         nodes_c: Any = self.tank.nodes_c
-        governor.apply(order.chp_power_w, order.boiler_on if order.boiler_given else None, nodes_c, self.chp.engine_c)
-        supply_c, room_c = min(nodes_c[0], draw.supply_c), _PLANT_ROOM_C
+        self.wanted_w = self._chp_wanted_w()
+        governor.apply(self.wanted_w, order.boiler_on if order.boiler_given else None, nodes_c, self.chp.engine_c)
+        supply_c, room_c = draw.supply_c if self.tops_up else min(nodes_c[0], draw.supply_c), _PLANT_ROOM_C
         if self.has_house:
-            self.house.ask(self.step, supply_c, draw.supply_c)
-            room_c = self.house.plant_room_c
+            house.ask(self.step, supply_c, draw.supply_c)
+            room_c = house.plant_room_c
         share, return_c = draw.flow(nodes_c[0], self.return_c)
         produced_w, lost_w = self._circulate(share * draw.max_kg_s * draw.cp, return_c, room_c)
 
         if self.has_house:
-            house = self.house
-            asked_w, hot_water_w, served_w = house.space_w + house.hot_water_w, house.hot_water_w, 0.0
-            if asked_w > 0.0:
+            asked_w, hot_water_w = house.space_w + house.hot_water_w, house.hot_water_w
+            if asked_w > 0.0 and not self.tops_up:
                 self.return_c = supply_c - asked_w / house.flow_w_per_k
-                served_w = max(min(asked_w, draw.most_w(nodes_c, self.return_c, produced_w)), 0.0)
         else:
             asked_w, hot_water_w = self.inputs.heat_w[self.step], self.inputs.hot_water_w[self.step]
-            served_w = draw.can_serve_w(asked_w, nodes_c, produced_w)
-        served = served_w / asked_w if served_w < asked_w else 1.0
-        draw.owed_w += served_w
-        sums_w[Power.hot_water_w] += hot_water_w * served
-        sums_w[Power.space_heating_w] += (asked_w - hot_water_w) * served
+        of_space, of_water = self._serve(asked_w, hot_water_w, produced_w)
+        sums_w[Power.hot_water_w] += hot_water_w * of_water
+        sums_w[Power.space_heating_w] += (asked_w - hot_water_w) * of_space
         if self.has_house:  # the floors' shortfall counts once it has cooled the rooms
-            sums_w[Power.heat_unmet_w] += self.house.unmet_w + hot_water_w * (1.0 - served)
-            self.house.warm(served, lost_w, self.shed_w)
+            sums_w[Power.heat_unmet_w] += house.unmet_w + hot_water_w * (1.0 - of_water)
+            house.warm(of_space, lost_w, self.shed_w)
         else:
-            sums_w[Power.heat_unmet_w] += asked_w - served_w
+            sums_w[Power.heat_unmet_w] += (asked_w - hot_water_w) * (1.0 - of_space) + hot_water_w * (1.0 - of_water)
+        self._settle_site()
+
+    def _give(self, asked_w: float, produced_w: float) -> float:
+        """Have the tank give what it can of this."""
+        draw = self.draw
+        nodes_c: Any = self.tank.nodes_c
+        if self.tops_up or not self.has_house:
+            given_w = draw.can_serve_w(asked_w, nodes_c, produced_w)
+        else:
+            given_w = max(min(asked_w, draw.most_w(nodes_c, self.return_c, produced_w)), 0.0) if asked_w > 0.0 else 0.0
+        draw.owed_w += given_w
+        return given_w
+
+    # `SiteLoop` replaces the next four.
+
+    def _serve(self, asked_w: float, hot_water_w: float, produced_w: float) -> tuple[float, float]:
+        """The shares of the space heating and of the hot water that are served."""
+        given_w = self._give(asked_w, produced_w)
+        served = given_w / asked_w if given_w < asked_w else 1.0
+        return served, served
+
+    def _chp_wanted_w(self) -> float:
+        return self.order.chp_power_w
+
+    def _observe_site(self) -> None:
+        pass
+
+    def _settle_site(self) -> None:
+        pass
 
     def _circulate(self, draw_w_per_k: float, return_c: float, room_c: float) -> tuple[float, float]:
         """Pump from the tank's bottom through the CHP and the boiler, and draw for the building.
@@ -245,6 +276,8 @@ class Loop:
                 chp_w += charge_w_per_k * (chp.outlet_c - water_c)
                 skin_w += chp.skin_w_per_k * (chp.engine_c - room_c)
                 water_c = chp.outlet_c
+            if governor.electric_heat_w > 0.0:
+                water_c += governor.electric_heat_w / charge_w_per_k
             if governor.boiler_on and water_c < CHARGE_C:
                 fired_w = min(charge_w_per_k * (CHARGE_C - water_c), governor.boiler_w)
                 boiler_w += fired_w
@@ -266,4 +299,5 @@ class Loop:
         sums_w[Power.chp_skin_loss_w] += skin_w * share
         sums_w[Power.tank_loss_w] += wall_w * share
         sums_w[Power.tank_vented_w] += vented_j / self.tick_s
-        return (chp_w + boiler_w) * share, (skin_w + wall_w) * share + vented_j / self.tick_s
+        lost_w = (skin_w + wall_w) * share + vented_j / self.tick_s
+        return (chp_w + boiler_w) * share + governor.electric_heat_w, lost_w
