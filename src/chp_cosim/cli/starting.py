@@ -23,6 +23,7 @@ def list_names() -> None:
     from chp_cosim.control.strategies import STRATEGIES
     from chp_cosim.equipment.chp import UNITS
     from chp_cosim.equipment.fluids import FUELS
+    from chp_cosim.equipment.wind import TURBINES
     from chp_cosim.inputs.catalogue import models, presets, weathers
     from chp_cosim.scenario.judging import definition_names
 
@@ -44,6 +45,7 @@ def list_names() -> None:
             table.add_row(*entry)
         out.print(title, table, "", sep="\n")
     named = {"Models": [*models()], "Weather": [*weathers()], "CHP units": [*UNITS], "Fuels": [*FUELS]}
+    named["Wind turbines"] = [*TURBINES]
     for title, names in (named | {"Definitions": definition_names()}).items():
         out.print(f"{title}: {', '.join(names)}", soft_wrap=True)
 

@@ -83,7 +83,7 @@ def duration(run: Run) -> style.Figure | None:
     step = max(run.step, HOUR)
     served = SERVED[HEAT]
     curves: list[tuple[str, tuple[str, ...], str, str]] = [
-        (flow.source, (flow.name,), flow.colour, "solid") for flow in into(HEAT)
+        (flow.far_end(HEAT), (flow.name,), flow.colour, "solid") for flow in into(HEAT)
     ]
     if (run.judged.summary["heat_unmet_kwh"] or 0) > 0:
         curves.append(("Asked for, unmet included", (*served, *UNSERVED[HEAT]), style.VERMILION, "dot"))

@@ -109,7 +109,7 @@ def _sections(runs: Sequence[Run], charts: Sequence[Charts]) -> Iterator[Section
     yield Section("Flows", [*drawn("sankey"), tables.energy_flows(runs)])
     yield Section("Balances", [*drawn("heat", "electricity", "duration"), *assessed("months"), *assessed("seasons")])
     yield Section("Operation", list(drawn("coldest", "warmest", "tank")))
-    yield Section("Grid", [*drawn("grid"), *assessed("grid", folded=False)])
+    yield Section("Grid", [*drawn("grid"), *assessed("grid", folded=False), *assessed("variability")])
     judged = [*_judged(runs, "savings", "saving"), *_judged(runs, "net_zero", "net-zero balance")]
     judged += [*tables.definitions(runs), *assessed("factors"), *assessed("break_even")]
     if any(run.judged.summary["chp_fuel_hhv_kwh"] for run in runs):

@@ -13,6 +13,8 @@ from chp_cosim.report.style import BLUE, GREEN, GREY, ORANGE, PALE, PURPLE, SKY,
 
 ELECTRICITY: Final = "Electricity"
 HEAT: Final = "Heat"
+INDIGO, TEAL, OLIVE, BROWN = "#332288", "#44AA99", "#999933", "#8C5A2B"
+LIME, WINE, SAND = "#7FB800", "#882255", "#DDCC77"
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,11 @@ class Flow:
     colour: str
     reverse: str = ""
     """What the far end is called when the flow is negative."""
+    device: str = ""
+    """What a flow between heat and electricity is called at either end."""
 
     def far_end(self, node: str) -> str:
-        return self.source if self.target == node else self.target
+        return self.device or (self.source if self.target == node else self.target)
 
 
 FLOWS: Final = (
@@ -36,19 +40,38 @@ FLOWS: Final = (
     Flow("pv_electricity", "PV", ELECTRICITY, YELLOW),
     Flow("wind_electricity", "Wind", ELECTRICITY, GREEN),
     Flow("battery_discharge", "From battery", ELECTRICITY, PURPLE),
+    Flow("ultracapacitor_discharge", "From ultracapacitor", ELECTRICITY, INDIGO),
+    Flow("fuel_cell", "Fuel cell", ELECTRICITY, TEAL),
+    Flow("generator_electricity", "Generator", ELECTRICITY, OLIVE),
+    Flow("teg_electricity", "Wood stove", ELECTRICITY, BROWN),
     Flow("electricity_demand", ELECTRICITY, "Electricity used", SLATE),
     Flow("grid_export", ELECTRICITY, "Grid export", SKY),
     Flow("battery_charge", ELECTRICITY, "To battery", PURPLE),
+    Flow("ultracapacitor_charge", ELECTRICITY, "To ultracapacitor", INDIGO),
+    Flow("electrolyser", ELECTRICITY, "Electrolyser", TEAL),
+    Flow("electricity_dumped", ELECTRICITY, "Dumped", GREY),
+    Flow("distribution_loss", ELECTRICITY, "Distribution loss", PALE),
+    Flow("generator_fuel_hhv", "Diesel", "Generator", GREY),
+    Flow("heat_pump_electricity", ELECTRICITY, "Heat pump", LIME),
+    Flow("heat_pump_heat", "Heat pump", HEAT, LIME),
+    Flow("immersion_heater", ELECTRICITY, HEAT, WINE, device="Immersion heater"),
+    Flow("storage_stove_electricity", ELECTRICITY, "Storage stove", SAND),
+    Flow("storage_stove_heat", "Storage stove", HEAT, SAND),
+    Flow("storage_stove_aired", "Storage stove", "Aired away", PALE),
+    Flow("storage_stove_stored", "Storage stove", "Stored in stove", SAND, "Drawn from stove"),
     Flow("chp_fuel_hhv", "CHP fuel", "CHP", GREY),
     Flow("chp_heat", "CHP", HEAT, ORANGE, "Warming the idle CHP"),
     Flow("chp_skin_loss", "CHP", "CHP casing loss", PALE, "Room heat to the CHP"),
     Flow("boiler_fuel_hhv", "Boiler fuel", "Boiler", GREY),
     Flow("boiler_heat", "Boiler", HEAT, PURPLE),
+    Flow("wood_fuel_hhv", "Wood", "Wood stove", GREY),
+    Flow("wood_heat", "Wood stove", HEAT, BROWN),
     Flow("space_heating", HEAT, "Space heating", SLATE),
     Flow("hot_water", HEAT, "Hot water", SKY),
     Flow("tank_stored", HEAT, "Tank charge", GREEN, "Tank discharge"),
     Flow("tank_vented", HEAT, "Heat vented", YELLOW),
     Flow("tank_loss", HEAT, "Tank loss", GREY, "Room heat to the tank"),
+    Flow("network_loss", HEAT, "Network loss", PALE),
     Flow("district_heat", "District heat", "Other uses", GREY),
     Flow("district_cooling", "District cooling", "Other uses", GREY),
     Flow("other_gas_hhv", "Other gas", "Other uses", GREY),
@@ -60,10 +83,14 @@ FLOWS: Final = (
     Flow("heat_unmet", "Not supplied", "Heat unmet", VERMILION),
 )
 BALANCED: Final = {
+    "Generator": ("Generator losses", "Generator imbalance (in)"),
     ELECTRICITY: ("Electricity imbalance", "Electricity imbalance (in)"),
+    "Heat pump": ("Heat pump imbalance", "Ambient heat"),
+    "Storage stove": ("Storage stove imbalance", "Storage stove imbalance (in)"),
     HEAT: ("Heat imbalance", "Heat imbalance (in)"),
     "CHP": ("CHP flue and other losses", "CHP imbalance (in)"),
     "Boiler": ("Boiler losses", "Boiler imbalance (in)"),
+    "Wood stove": ("Wood stove losses", "Wood stove imbalance (in)"),
 }
 """The nodes with flows in and out, and what the difference is called when more goes in, and when more comes out."""
 SERVED: Final = {ELECTRICITY: ("electricity_demand",), HEAT: ("space_heating", "hot_water")}

@@ -30,6 +30,7 @@ _ROWS: Final = (
     ("Electricity served [kWh]", "electricity_demand_kwh", ",.0f"),
     ("Fuel [kWh HHV]", "fuel_hhv_kwh", ",.0f"),
     ("Electricity generated [kWh]", "generation_kwh", ",.0f"),
+    ("Electricity dumped [kWh]", "electricity_dumped_kwh", ",.0f"),
     ("Grid import [kWh]", "grid_import_kwh", ",.0f"),
     ("Grid export [kWh]", "grid_export_kwh", ",.0f"),
     ("CHP electric efficiency, HHV", "chp_electric_efficiency_hhv", ".1%"),

@@ -58,6 +58,18 @@ _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
         )
         for name, key in (("months", "month"), ("seasons", "season"))
     },
+    "variability": (
+        "Variability, as shares of each flow's peak",
+        (
+            ("Flow", "flow", ""),
+            ("Peak [W]", "peak_w", ",.0f"),
+            ("Mean", "mean", ".1%"),
+            ("Standard deviation", "standard_deviation", ".1%"),
+            ("Top tenth of ramps [%/s]", "ramp_90_percent_per_s", ".2g"),
+            ("Steady steps", "steady", ".1%"),
+            ("Persistence [s]", "persistence_s", ",.0f"),
+        ),
+    ),
     "cogeneration": (
         "EU cogeneration saving",
         (
