@@ -1,6 +1,6 @@
 """The PV area at which the preset chp-pv-battery reaches net zero under each definition: docs/site-equipment.md.
 
-Takes about a minute, once EnergyPlus has recorded the house's Oslo year. Needs the Oslo IWEC file.
+Takes about a minute, most of it for EnergyPlus to record the house's year once. Needs the Oslo IWEC file.
 """
 
 import math
@@ -22,7 +22,13 @@ PLANTS = {"With the CHP": "heat-led", "With a boiler alone": "boiler-only"}
 
 
 def scenario(strategy: str, area_m2: float) -> Scenario:
-    keys = {"engine": "fast", "building.weather": weather("Oslo"), "control.strategy": strategy, "pv.area_m2": area_m2}
+    keys = {
+        "engine": "fast",
+        "building.weather": weather("Oslo"),
+        "period.step_minutes": 5,
+        "control.strategy": strategy,
+        "pv.area_m2": area_m2,
+    }
     return Scenario.load("chp-pv-battery", keys)
 
 

@@ -2,6 +2,7 @@
 
 import struct
 from datetime import date
+from functools import partial
 from math import isnan, nan
 from typing import Any, Final
 
@@ -70,9 +71,12 @@ class Stepper:
         assert self._obs.layout == _OBSERVATION, "a field of the observation has changed its type"
         self._ratings, self._site_order = self.loop.obs.ratings, self._order.parts["site"]
         self._site_ordered = False
+        self._read_obs = partial(self._obs.slots.unpack_from, self._obs.memory)
+        self._write_order = partial(_pack_order, self._order.memory, 0)
+        self._take_step = partial(self._advance.call, mirror.address)
 
     def observation(self) -> Observation:
-        values: list[Any] = list(self._obs.slots.unpack_from(self._obs.memory))
+        values: list[Any] = list(self._read_obs())
         values[_TANK_SLOTS] = (tuple(values[_TANK_SLOTS]),)
         values[_MODE], values[_RATINGS], values[_SENSORS] = _MODES[values[_MODE]], self._ratings, {}
         return tuple.__new__(Observation, values)
@@ -91,8 +95,8 @@ class Stepper:
                 raise CommandError('The fast engine has no actuators. Set engine = "energyplus" to use them.')
         if self.done == self.steps:
             raise CommandError("The run is over.")
-        _pack_order(self._order.memory, 0, power_w, boiler_on is not None, boiler_on)
-        self._advance.call(self._mirror.address)
+        self._write_order(power_w, boiler_on is not None, boiler_on)
+        self._take_step()
         self.done += 1
 
     def drive(self, program: programs.Drive, controller: Mirror, steps: int) -> None:
