@@ -69,6 +69,13 @@ def test_equipment_of_no_size_changes_nothing():
     pd.testing.assert_frame_equal(run(nothing).series, run(plain).series, atol=1e-6)
 
 
+def test_with_no_heat_demand_neither_the_run_nor_its_baseline_burns_fuel():
+    result = run(totals(pv__area_m2=60, immersion_heater__power_w=3000), baseline=True)
+    assert result.series["tank_1_c"].max() > 70
+    assert result.summary["boiler_fuel_hhv_kwh"] == result.summary["chp_fuel_hhv_kwh"] == 0
+    assert result.baseline.summary["primary_energy_kwh"] == approx(72 * 3.31)
+
+
 def test_off_the_grid_the_chp_backs_the_battery_up():
     class Idle:
         def step(self, obs):
