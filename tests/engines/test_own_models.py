@@ -1,7 +1,6 @@
 """Users' own buildings, by demand coupling."""
 
 import json
-import re
 import shutil
 from importlib.util import find_spec
 from pathlib import Path
@@ -113,8 +112,8 @@ def test_cooking_pv_and_a_battery_stay_in_the_balance(tmp_path):
 def test_the_scenarios_battery_takes_a_models_own_pv_and_refuses_its_own_battery(tmp_path):
     with pytest.raises(InputError, match="storage of its own"):
         run(shed(tmp_path, IDEAL + SOLAR, **SIZED, pv__area_m2=1))
-    panels = re.sub(r"(ElectricLoadCenter:Storage:\w+,[^;]*;)", "", SOLAR)
-    panels = re.sub(r"DirectCurrentWithInverter\w+,\s*(\w+)[^;]*;", r"DirectCurrentWithInverter, \1;", panels)
+    panels = "\n".join(line for line in SOLAR.splitlines() if "Storage:Simple" not in line)
+    panels = panels.replace("ACStorage, Inverter, Battery", ", Inverter")
     alone = run(shed(tmp_path, IDEAL + panels, **SIZED)).summary
     stored = run(shed(tmp_path, IDEAL + panels, **SIZED, battery__capacity_kwh=100)).summary
     assert stored["pv_electricity_kwh"] == alone["pv_electricity_kwh"] > 10

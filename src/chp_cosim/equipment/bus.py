@@ -18,7 +18,8 @@ from chp_cosim.equipment.store import Store, advance_store, lasting_w
 
 RESERVE_S: Final = 600.0
 """Off the grid, the CHP is called while the stores can still bridge this long, so that it has time to warm up."""
-_NOTHING_W: Final = 1e-6
+NOTHING_W: Final = 1e-6
+"""Less than this is rounding."""
 
 
 @dataclass
@@ -81,15 +82,15 @@ def settle(bus: Bus, demand_w: float, supply_w: float, stove_w: float) -> None:
     net_w -= _start_store(bus.battery, orders.battery_w) + _start_store(bus.hydrogen, orders.hydrogen_w)
     generator.power_w = output_w(generator, orders.generator_w)
     left_w = _use_stores(bus, net_w + generator.power_w)
-    if left_w < -_NOTHING_W and not bus.connected and generator.rated_w > 0.0 and isnan(orders.generator_w):
+    if left_w < -NOTHING_W and not bus.connected and generator.rated_w > 0.0 and isnan(orders.generator_w):
         generator.power_w = output_w(generator, generator.power_w - left_w)
         left_w = _use_stores(bus, net_w + generator.power_w)
 
     bus.grid_w = bus.dumped_w = 0.0
     bus.unmet_w = demand_w - served_w
-    if left_w > _NOTHING_W:
+    if left_w > NOTHING_W:
         _place_surplus(bus, left_w)
-    elif left_w < -_NOTHING_W:
+    elif left_w < -NOTHING_W:
         if bus.connected:
             bus.grid_w = -left_w
         else:
@@ -146,7 +147,7 @@ def _place_surplus(bus: Bus, left_w: float) -> None:
             left_w = _heat_more(bus, pump, left_w)
         if immersion.after_export:
             left_w = _heat_more(bus, immersion, left_w)
-        bus.dumped_w = left_w if left_w > _NOTHING_W else 0.0
+        bus.dumped_w = left_w if left_w > NOTHING_W else 0.0
 
 
 def _heat_more(bus: Bus, heater: Heater, left_w: float) -> float:
@@ -179,5 +180,5 @@ def _go_without(bus: Bus, short_w: float) -> None:
     bus.immersion_heater.power_w -= immersion_w
     bus.heat_pump.power_w -= pump_w
     unmet_w = cut_w - stove_w - immersion_w - pump_w + standby_w
-    if unmet_w > _NOTHING_W:
+    if unmet_w > NOTHING_W:
         bus.unmet_w += unmet_w

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
-from chp_cosim.equipment.bus import Bus, settle, shortfall_w
+from chp_cosim.equipment.bus import NOTHING_W, Bus, settle, shortfall_w
 from chp_cosim.equipment.electric_heat import Heater, find_need
 from chp_cosim.equipment.storage_stove import StorageStove, element_w, release_heat
 from chp_cosim.equipment.wood_stove import WoodStove, heat_rooms, heat_water, teg_w, wood_lhv_w
@@ -64,7 +64,8 @@ def serve_heat(site: Site, asked_w: float, given_w: float, hot_water_w: float) -
         return 0.0, 0.0
     water_w = hot_water_w * (1.0 - given_w / asked_w)
     heat_water(site.wood_stove, water_w)
-    return max((asked_w - given_w) * site.network_efficiency - water_w, 0.0), water_w - site.wood_stove.water_w
+    space_w = (asked_w - given_w) * site.network_efficiency - water_w
+    return space_w if space_w > NOTHING_W else 0.0, water_w - site.wood_stove.water_w
 
 
 def settle_site(

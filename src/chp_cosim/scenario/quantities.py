@@ -22,15 +22,16 @@ def one_or(count: int, each: str, lowest: float, highest: float) -> BeforeValida
     """One number, or a list with one for ``each`` of ``count`` things."""
 
     def check(value: object) -> Several:
-        values: Any = value if isinstance(value, list | tuple) else [value]
-        if values is value and len(values) != count:
+        listed = isinstance(value, list | tuple)
+        values: list[Any] = list(value) if isinstance(value, list | tuple) else [value]
+        if listed and len(values) != count:
             raise ValueError(f"give one number, or {count}: one for each {each}. There are {len(values)}")
         for number in values:
             if isinstance(number, bool) or not isinstance(number, int | float) or not math.isfinite(number):
                 raise ValueError(f"it must be a number, or a list of {count}")
             if not lowest <= number <= highest:
                 raise ValueError(f"it must be from {lowest:g} to {highest:g}, and {number:g} is not")
-        return tuple(map(float, values)) if values is value else float(values[0])
+        return tuple(map(float, values)) if listed else float(values[0])
 
     return BeforeValidator(check)
 

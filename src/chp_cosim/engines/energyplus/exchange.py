@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
 from pathlib import Path
-from typing import Any, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from chp_cosim.control.draw import Draw
 from chp_cosim.control.governor import Governor, ratings
@@ -24,11 +24,13 @@ from chp_cosim.engines.energyplus.extras import Extras
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.reader import Reader
 from chp_cosim.engines.energyplus.shedding import Switchboard
-from chp_cosim.engines.energyplus.site_link import SiteLink
 from chp_cosim.engines.energyplus.wiring import DECIDED, FIXED, ROWS, WEATHER, ZERO, Wiring, schedule_value
 from chp_cosim.equipment import tank
 from chp_cosim.equipment.plant import CHARGE_C, Plant
 from chp_cosim.errors import SimulationError
+
+if TYPE_CHECKING:  # it brings NumPy, which a run without a site need not load here
+    from chp_cosim.engines.energyplus.site_link import SiteLink
 
 _BOILER_OFF_C: Final = -10.0
 _NO_SITE: Final = (0.0,) * 5
@@ -48,7 +50,7 @@ class Job:
     governor: Governor
     draw: Draw
     shedder: Shedder | None
-    link: SiteLink | None
+    link: "SiteLink | None"
     taken: dict[tuple[str, ...], str]
     """Actuators that something else drives, and what."""
     controller: bytes | tuple[str, dict[str, Any]]
