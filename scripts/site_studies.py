@@ -124,6 +124,7 @@ def danish() -> str:
 def pathways() -> str:
     runs = run_batch(ROOT / "examples" / "wind-pathways.toml", jobs=1, baseline=False)
     assert (runs["status"] == "ok").all() and runs["balances_close"].all() and not runs["electricity_unmet_kwh"].any()
+    assert (runs["heat_unmet_kwh"] < 1e-4 * runs["space_heating_kwh"]).all(), runs["heat_unmet_kwh"].tolist()
     runs = runs.set_index(["case", "wind.count"])
     rows = []
     for heating in ("electric", "gas", "district"):

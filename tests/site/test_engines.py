@@ -185,11 +185,14 @@ def test_impossible_values_are_refused_by_name(keys, message):
     [
         ("pv_w", (0, 1, 2, 4), 1, "pv.csv, line 5: 1 interval of 1 h is missing"),
         ("pv", (0, 1, 2), 1, "has no unit"),
+        ("pv_kwh", range(14), None, "running total"),
         ("pv_w", (0, 1, 2), -1, "positive number"),
         ("pv_w", (0, 1, 2), 1, "pv.csv has no value for 01 January 03:00"),
     ],
 )
 def test_a_bad_series_is_refused_by_name(tmp_path, header, hours, value, message):
-    (tmp_path / "pv.csv").write_text(f"time,{header}\n" + "".join(f"2017-01-01 0{h}:00,{value}\n" for h in hours))
+    (tmp_path / "pv.csv").write_text(
+        f"time,{header}\n" + "".join(f"2017-01-01 {h:02}:00,{value or h}\n" for h in hours)
+    )
     with pytest.raises(InputError, match=message):
         run(totals(pv__series=tmp_path / "pv.csv"))

@@ -4,6 +4,7 @@ from typing import Final
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from chp_cosim.errors import InputError
 from chp_cosim.inputs.series import to_series
@@ -14,6 +15,11 @@ USES: Final = ("space_heating", "hot_water", "electricity_demand")
 _WATTS: Final = {"w": 1.0, "kw": 1e3, "wh": 1.0, "kwh": 1e3, "mwh": 1e6}
 _MOST_W: Final = 1e9
 _RISES_OF_A_TOTAL: Final = 12
+
+
+def is_running_total(energies: ArrayLike) -> bool:
+    rises = np.diff(energies)
+    return bool(rises.min() >= 0 and np.count_nonzero(rises) >= _RISES_OF_A_TOTAL)
 
 
 def read_demand(spec: DemandTable) -> tuple[pd.DataFrame, list[str]]:
@@ -33,8 +39,7 @@ def read_demand(spec: DemandTable) -> tuple[pd.DataFrame, list[str]]:
                 f"{table.place(int(read.rows[row]))}: {name} is {values[row]:g}, and a demand must lie between 0 and "
                 "1 GW. Correct it, and replace any code for a missing value."
             )
-        rises = np.diff(values)
-        if unit.endswith("h") and rises.min() >= 0 and np.count_nonzero(rises) >= _RISES_OF_A_TOTAL:
+        if unit.endswith("h") and is_running_total(values):
             raise InputError(
                 f"{spec.file}: {name} only ever rises, like a meter's running total. Give each interval's own energy, "
                 f"or its mean power as {use}_w."

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from chp_cosim.errors import InputError
 from chp_cosim.inputs.align import align
+from chp_cosim.inputs.demand import is_running_total
 from chp_cosim.inputs.series import read_column
 from chp_cosim.scenario.judging import SeriesFile
 
@@ -40,6 +41,11 @@ def _read(spec: SeriesFile, _version: tuple[int, ...]) -> tuple["pd.Series[float
             raise InputError(
                 f"{spec.file}: the column '{values.name}' has no unit. End its name in _w, _kw, _wh or _kwh, or write "
                 f'{{ file = "{spec.file.name}", scale = ... }} with the number that turns it into W.'
+            )
+        if unit.endswith("h") and is_running_total(values.to_numpy()):
+            raise InputError(
+                f"{spec.file}: '{values.name}' only ever rises, like a meter's running total. Give each interval's own "
+                "energy, or its mean power."
             )
         hours = (values.index[1] - values.index[0]) / pd.Timedelta(hours=1) if unit.endswith("h") else 1.0
         values = values * _WATTS[unit.removesuffix("h")] / hours
