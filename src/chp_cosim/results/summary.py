@@ -53,14 +53,14 @@ def cautions(summary: Mapping[str, Any]) -> list[str]:
             f"{unmet_share(summary):.1%} of the heat demand ({summary['heat_unmet_kwh']:,.0f} kWh) was not met. "
             "The fuel that this spared flatters any saving."
         )
-    if summary["electricity_unmet_kwh"] > 0:
+    if summary.get("electricity_unmet_fraction"):
         found.append(
             f"{summary['electricity_unmet_fraction']:.2%} of the electricity demand "
             f"({summary['electricity_unmet_kwh']:,.3f} kWh, in {summary['electricity_unmet_hours']:,.1f} hours) was "
             "not met. That flatters any saving."
         )
     spent_kwh = -sum(summary.get(f"{store}_stored_kwh", 0.0) for store in STORES)
-    if spent_kwh > _FREE_TOLERANCE * summary["electricity_demand_kwh"] > 0:
+    if spent_kwh > 0 and spent_kwh > _FREE_TOLERANCE * summary["electricity_demand_kwh"]:
         found.append(
             f"The stores of electricity ended with {spent_kwh:,.1f} kWh less than they began with, which no figure "
             "weighs. Lower their initial_soc, or run a longer period."
