@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chp_cosim.files import content_hash
 from chp_cosim.inputs.weather import COLUMNS, Weather, read_weather
 
 Array = NDArray[np.float64]
@@ -46,12 +47,11 @@ class Climate:
 
 
 def climate_of(path: Path, days: Sequence[date]) -> Climate:
-    stat = path.stat()
-    return _climate(_weather(path, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size), tuple(days))
+    return _climate(_weather(path, content_hash(path)), tuple(days))
 
 
 @lru_cache(maxsize=4)
-def _weather(path: Path, *_version: int) -> Weather:
+def _weather(path: Path, _content: str) -> Weather:
     return read_weather(path)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chp_cosim.errors import InputError
+from chp_cosim.files import content_hash
 from chp_cosim.inputs.align import align
 from chp_cosim.inputs.demand import is_running_total
 from chp_cosim.inputs.series import read_column
@@ -28,12 +29,11 @@ def output_on(source: Path | SeriesFile, index: pd.DatetimeIndex) -> tuple[NDArr
 def read_output(source: Path | SeriesFile) -> tuple["pd.Series[float]", list[str]]:
     """An unchanged file is read once."""
     spec = SeriesFile(file=source) if isinstance(source, Path) else source
-    stat = spec.file.stat()
-    return _read(spec, (stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size))
+    return _read(spec, content_hash(spec.file))
 
 
 @lru_cache(maxsize=4)
-def _read(spec: SeriesFile, _version: tuple[int, ...]) -> tuple["pd.Series[float]", list[str]]:
+def _read(spec: SeriesFile, _content: str) -> tuple["pd.Series[float]", list[str]]:
     values, notes = read_column(spec, what="output")
     unit = str(values.name).rpartition("_")[2]
     if spec.scale is None:
