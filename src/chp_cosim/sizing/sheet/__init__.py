@@ -1,0 +1,1 @@
+"""The design sheet: hand rules from the loads to the cables."""

@@ -1,0 +1,158 @@
+"""Breaker, cable and voltage drop for each circuit (Sølberg, Vaagen and Jurca 2021)."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from chp_cosim.sizing.sheet import cables
+from chp_cosim.sizing.sheet.design import Circuit, Design
+from chp_cosim.sizing.sheet.record import Pen
+
+
+class _Feed(NamedTuple):
+    """What a circuit hands on to those that it feeds."""
+
+    breaker_a: float
+    drop_v: float
+    drop: float
+
+
+def circuits(pen: Pen, design: Design, peaks_w: Mapping[str, float]) -> None:
+    loads = {name: (power_w, None) for name, power_w in peaks_w.items()} | _own_loads(pen, design)
+    feeds: dict[str | None, _Feed] = {}
+    for name, table in design.circuits.items():
+        pen.begin(f"circuits.{name}", f"Circuit: {name}")
+        power_w, dc_v = loads[table.serves] if table.serves else (table.power_w or 0.0, None)
+        current = table.current or ("dc" if dc_v else "single-phase")
+        usual_v = {"dc": dc_v or design.inverter.dc_voltage_v, "single-phase": 230.0, "three-phase": 400.0}[current]
+        air_c = design.site.highest_c if design.site else 30.0
+        ambient_c = (20.0 if cables.is_buried(table.method) else air_c) if table.ambient_c is None else table.ambient_c
+        filled = {"power_w": power_w, "current": current, "voltage_v": table.voltage_v or usual_v, "ambient_c": ambient_c}
+        feeds[name] = _circuit(pen, table.model_copy(update=filled), feeds.get(table.fed_by))
+
+
+def _own_loads(pen: Pen, design: Design) -> dict[str, tuple[float, float | None]]:
+    """The power of each, and its voltage if it is DC."""
+    loads: dict[str, tuple[float, float | None]] = {}
+    if design.appliances:
+        loads = {"all": (pen["P_peak"], None), "inverter": (pen["I_dc"] * pen["V_dc"], pen["V_dc"])}
+    if design.pv:  # the cable must carry the short-circuit current, at the working voltage
+        volts = pen["U_work"] if design.pv.max_power_v else pen["U_max"] / pen["U_cold"] * pen["U_oc"] * 0.8
+        loads["pv"] = (pen["I_array"] * volts, volts)
+    return loads
+
+
+def _circuit(pen: Pen, table: Circuit, feed: _Feed | None) -> _Feed:
+    assert table.power_w and table.voltage_v and table.ambient_c is not None
+    power_w = pen.given("power_w", "Power", "P", table.power_w, "W")
+    volts = pen.given("voltage_v", f"Voltage, {table.current}".replace("dc", "DC"), "U", table.voltage_v, "V")
+    pen.given("length_m", "Length, one way", "l", table.length_m, "m")
+    margin = pen.given("margin", "Margin", "m", table.margin)
+    if table.current == "dc":
+        formula, load_a = "I = P / U", power_w / volts
+    else:
+        factor = pen.given("power_factor", "Power factor", "cosφ", table.power_factor)
+        formula, load_a = "I = P / (U × cosφ)", power_w / (volts * factor)
+        if table.current == "three-phase":
+            formula, load_a = "I = P / (√(3) × U × cosφ)", load_a / math.sqrt(3)
+    pen.step("current_a", "Current", formula, load_a, "A")
+    design_a = pen.step("design_current_a", "Design current", "I_b = I × (1 + m)", load_a * (1 + margin), "A")
+    label = f"Breaker, curve {table.curve.upper()}"
+    if table.breaker_a:
+        pen.given("breaker_a", label, "I_n", table.breaker_a, "A")
+    else:
+        least = next((amps for amps in cables.BREAKERS_A if amps >= round(design_a, 9)), cables.BREAKERS_A[-1])
+        pen.step("breaker_a", label, "I_n = the least standard rating from I_b up", least, "A", numbers="")
+    pen.check("breaker", "The breaker carries the load", "I_b ≤ I_n", "Give a larger breaker_a, or split the circuit.")
+    pen.step("trip_a", "Current that trips it within an hour", "I_2 = 1.45 × I_n", 1.45 * pen["I_n"], "A")
+    warmth = cables.temperature_factor(table.insulation, table.method, table.ambient_c)
+    pen.given("temperature_factor", f"Factor for {table.insulation.upper()} at {table.ambient_c:g} °C", "k_t", warmth)
+    pen.given("grouping_factor", "Factor for grouping", "k_g", table.grouping_factor)
+    pen.given("harmonic_factor", "Factor for harmonics", "k_h", table.harmonic_factor)
+    if feed:
+        pen.given("upstream_drop_v", "Drop before this circuit", "u_up", feed.drop_v, "V")
+        pen.given("upstream_drop_percent", "The same", "Δu_up", feed.drop, "%")
+
+    sections = cables.ampacities_a(table.method, table.conductor)
+    least_mm2 = next((each for each in sections if _passes(pen, table, each, feed)), None)
+    label = f"Section of {table.conductor}, method {table.method.upper()}"
+    if table.section_mm2:
+        pen.given("section_mm2", label, "S", table.section_mm2, "mm²")
+    else:
+        pen.step("section_mm2", label, "S = the least that passes", least_mm2 or max(sections), "mm²", numbers="")
+    mend = f"Use {least_mm2:g} mm²." if least_mm2 else "No section will do. Split, shorten or cool the circuit."
+    _cable(pen, table, feed, mend)
+    _protection(pen, table, feed)
+    return _Feed(pen["I_n"], pen["u_sum"], pen["Δu_sum"])
+
+
+def _passes(pen: Pen, table: Circuit, section_mm2: float, feed: _Feed | None) -> bool:
+    """Try a section on scrap paper. A maker's resistance is of one section only."""
+    scrap = pen.scrap()
+    scrap.given("", "", "S", section_mm2)
+    plain = table.model_copy(update={"resistance_ohm_per_km": None})
+    _cable(scrap, table if section_mm2 == table.section_mm2 else plain, feed, "")
+    return all(line.passed is not False for line in scrap.lines)
+
+
+def _cable(pen: Pen, table: Circuit, feed: _Feed | None, mend: str) -> None:
+    section, breaker_a = pen["S"], pen["I_n"]
+    listed_a = cables.ampacities_a(table.method, table.conductor)[section]
+    pen.given("table_ampacity_a", "Ampacity in the table", "I_tab", listed_a, "A")
+    amps = listed_a * pen["k_t"] * pen["k_g"] * pen["k_h"]
+    if table.current == "three-phase":
+        pen.given("three_phase_factor", "Factor for three loaded conductors", "k_3", 0.8)
+        amps = pen.step("ampacity_a", "Ampacity", "I_z = I_tab × k_t × k_g × k_h × k_3", amps * pen["k_3"], "A")
+    else:
+        pen.step("ampacity_a", "Ampacity", "I_z = I_tab × k_t × k_g × k_h", amps, "A")
+    pen.check("ampacity", "The cable carries the breaker's current", "I_n ≤ I_z", mend)
+    pen.step("overload_a", "Overload that it stands", "I_over = 1.45 × I_z", 1.45 * amps, "A")
+    pen.check("overload", "The breaker trips before the cable is overloaded", "I_2 ≤ I_over", mend)
+    if table.dwelling and (table.conductor, table.insulation) == ("copper", "pvc") and section <= 4:
+        pen.check("dwelling_overload", "The tighter rule for thin cables in dwellings", "I_2 ≤ I_z", mend)
+    least = cables.least_section_mm2(breaker_a, table.method)
+    pen.rating("least_section", "The section suits the breaker", "S ≥ S_min", least, mend)
+
+    loop, paths = ("√(3)", math.sqrt(3)) if table.current == "three-phase" else ("2", 2.0)
+    if table.resistance_ohm_per_km:
+        ohms = pen.given("resistance_ohm_per_km", "One conductor, when warm", "r", table.resistance_ohm_per_km, "Ω/km")
+        reactance = 0.0 if table.current == "dc" else table.reactance_ohm_per_km
+        pen.given("reactance_ohm_per_km", "Its reactance", "x", reactance, "Ω/km")
+        ohms = paths * pen["l"] * math.hypot(ohms, reactance) / 1000
+        pen.step("resistance_ohm", "Impedance", f"R = {loop} × l × √(r² + x²) / 1000", ohms, "Ω")
+    else:
+        rho = pen.given("resistivity", "Resistivity", "ρ", cables.RESISTIVITY[table.conductor], "Ω mm²/m")
+        ohms = pen.step("resistance_ohm", "Resistance", f"R = {loop} × ρ × l / S", paths * rho * pen["l"] / section, "Ω")
+    pen.step("breaker_drop_v", "Drop at the breaker's rating", "u_n = I_n × R", breaker_a * ohms, "V")
+    drop_v = pen.step("drop_v", "Drop at the design current", "u = I_b × R", pen["I_b"] * ohms, "V")
+    drop = pen.step("drop_percent", "The same", "Δu = 100 × u / U", 100 * drop_v / pen["U"], "%")
+    before, in_volts, in_percent = (feed, "u_up + ", "Δu_up + ") if feed else (_Feed(0, 0, 0), "", "")
+    pen.step("total_drop_v", "Drop from the source", f"u_sum = {in_volts}u", before.drop_v + drop_v, "V")
+    pen.step("total_drop_percent", "The same", f"Δu_sum = {in_percent}Δu", before.drop + drop, "%")
+    pen.rating("drop", "The drop from the source is small enough", "Δu_sum ≤ Δu_max", 100 * table.max_drop, mend)
+
+
+def _protection(pen: Pen, table: Circuit, feed: _Feed | None) -> None:
+    earth_mm2 = cables.protective_section_mm2(pen["S"])
+    formula = "S_PE = S up to 16, 16 up to 35, then half of S"
+    pen.step("protective_mm2", "Protective conductor", formula, earth_mm2, "mm²", numbers="")
+    if feed:
+        label, mend = "The breaker before it is larger, as selectivity needs", "Give that circuit a larger breaker_a."
+        pen.rating("graded", label, "I_n < I_up", feed.breaker_a, mend)
+    times = cables.MAGNETIC_TRIP[table.curve]
+    pen.step("magnetic_a", "Current that trips it within 0.1 s", f"I_5 = {times} × I_n", times * pen["I_n"], "A")
+    mend = "Use a quicker curve or a larger section."
+    pen.rating("least_fault_a", "The least fault trips it at once", "I_5 ≤ I_fault", table.least_fault_a, mend)
+    if table.greatest_fault_a:
+        pen.given("greatest_fault_a", "Greatest fault current", "I_k", table.greatest_fault_a, "A")
+        label, mend = "The breaker can break the greatest fault", "Choose a breaker that can."
+        pen.rating("breaking_capacity_a", label, "I_k ≤ I_break", table.breaking_capacity_a, mend)
+    else:
+        pen.note("Not checked, as greatest_fault_a is not given: the breaker can break the greatest fault.")
+    to_earth_v = pen["U"] / (math.sqrt(3) if table.current == "three-phase" else 1)
+    if seconds := cables.disconnection_s(table.earthing, to_earth_v, dc=table.current == "dc"):
+        pen.given("disconnection_s", f"Longest time to disconnect, {table.earthing.upper()}", "t", seconds, "s")
+    if table.current != "dc" and table.dwelling:
+        pen.note("Protect people with a 30 mA residual-current device.")
+    elif table.serves == "inverter":
+        pen.note("Protect the positive pole, and earth the negative.")

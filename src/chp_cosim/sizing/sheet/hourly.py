@@ -1,0 +1,120 @@
+"""Carries a sheet's sizes on to a year of the fast engine."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from chp_cosim.errors import InputError, ResultWarning
+from chp_cosim.inputs.totals import appliance_day_w
+from chp_cosim.results.result import Result
+from chp_cosim.scenario.scenario import Scenario
+from chp_cosim.scenario.section import validate
+from chp_cosim.simulation.simulate import simulate
+from chp_cosim.sizing.coverage import shortfall_kwh, year_after
+from chp_cosim.sizing.sheet.design import Design
+from chp_cosim.sizing.sheet.loads import houses_of
+from chp_cosim.sizing.sheet.record import Pen
+from chp_cosim.sizing.sheet.weather import stand_in_year
+
+
+def _tables(design: Design, pen: Pen, weather: str | Path) -> dict[str, Any]:
+    houses = houses_of(design).values()
+    day_w = sum(
+        house.count * appliance_day_w(tuple(design.appliances[name] for name in house.appliances)) for house in houses
+    )
+    tables: dict[str, Any] = {
+        "engine": "fast",
+        "building": {"weather": weather},
+        "period": {"step_minutes": 60, "year": 2023},
+        "demand": {"electricity_kwh": pen["E_d"] * 0.365, "electricity_shape": design.load.shape or list(day_w)},  # type: ignore[arg-type]
+        "control": {"strategy": "boiler-only"},
+        "chp": {"rated_power_w": 0},
+        "boiler": {"capacity_w": 0},
+        "grid": {"connected": False},
+        "distribution": {
+            "electricity_efficiency": design.inverter.efficiency,
+            "max_power_w": design.inverter.rated_power_w or pen["P_inv"],
+        },
+    }
+    controller_a = (design.controller and design.controller.charge_current_a) or math.inf
+    if battery := design.battery:
+        each_way = math.sqrt(battery.round_trip_efficiency)
+        tables["battery"] = {
+            "capacity_kwh": pen["W_bank"],
+            "depth_of_discharge": battery.depth_of_discharge,
+            "charge_efficiency": each_way,
+            "discharge_efficiency": each_way,
+            "max_charge_w": min(pen["I_max"], controller_a) * pen["V_dc"],
+            "cycle_life": [[min(pen["DoD_d"], 1), battery.cycles]] if battery.cycles else None,
+        }
+    if pv := design.pv:
+        tables["pv"] = pv.model_dump(include={"tilt_deg", "azimuth_deg", "losses", "noct_c"}) | {
+            "rated_power_w": pen["P_pv"],
+            "temperature_coefficient_per_k": pv.temperature_coefficient_per_k,
+            "inverter_efficiency": 1,
+            "inverter_power_w": design.controller and design.controller.max_pv_power_w,
+        }
+    if (wind := design.wind) and wind.turbine:
+        keys = {"turbine", "count", "hub_height_m", "air_density_kg_m3", "mean_speed_m_s"}
+        tables["wind"] = wind.model_dump(include=keys) | {"station_height_m": wind.height_m}
+    return tables
+
+
+def _laid_over(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(tables)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = _laid_over(merged[key], value) if both else value
+    return merged
+
+
+def check_hourly(pen: Pen, design: Design, source: str, folder: Path) -> Result:
+    if not (design.appliances and design.site and (design.pv or (design.wind and design.wind.turbine))):
+        raise InputError(f"{source}: the hourly check needs [site], [appliances], and [pv] or wind.turbine. Add them.")
+    weather = design.site.weather or stand_in_year(design.site, design.pv, design.wind)
+    tables = _laid_over(_tables(design, pen, weather), design.check)
+    scenario = validate(Scenario, tables, source=f"{source}, [check]", folder=folder)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResultWarning)  # they become notes on the sheet
+        result = simulate(scenario, baseline=False)
+    following = year_after(scenario, result)
+    pen.begin("hourly", "Hourly check")
+    if design.site.weather is None and scenario.building.weather == Path(weather).resolve():
+        pen.note("The weather is a stand-in, made from the monthly means. Real dull spells may last longer.")
+        result.files["stand-in.epw"] = Path(weather).read_bytes()
+        result.settings["building"]["weather"] = "stand-in.epw"
+    pen.note("Warm cells and rain come from the weather here, so heat_loss and rain_loss are not applied again.")
+    _write(pen, design, result.summary, shortfall_kwh(following.summary))
+    for text in result.warnings:
+        pen.note(text)
+    return result
+
+
+def _write(pen: Pen, design: Design, summary: Mapping[str, Any], unmet_after_kwh: float) -> None:
+    money = summary.get("currency", "")
+    for key, label, symbol, unit in (
+        ("electricity_demand_kwh", "Served", "E_served", "kWh"),
+        ("electricity_unmet_kwh", "Unmet", "E_unmet", "kWh"),
+        ("pv_electricity_kwh", "From PV", "E_pv", "kWh"),
+        ("wind_electricity_kwh", "From wind", "E_wind", "kWh"),
+        ("electricity_dumped_kwh", "Dumped", "E_dump", "kWh"),
+        ("battery_lowest_soc", "Lowest charge", "SoC_min", ""),
+        ("battery_autonomy_hours", "Autonomy", "t_aut", "h"),
+        ("battery_life_years", "The battery's life", "L", "years"),
+        ("investment", "Investment", "I", money),
+        ("present_cost", "Present cost", "PW", money),
+        ("cost_per_kwh_generated", "Cost of a kWh generated", "c_gen", money),
+        ("cost_per_kwh_used", "Cost of a kWh used", "c_use", money),
+    ):
+        if summary.get(key) is not None:
+            pen.step(key, label, f"{symbol} = simulated", summary[key], unit, numbers="")
+    mend = "Add generation or storage; `chp-cosim size search` finds the cheapest way."
+    pen.check("served", "The load is served within the deepest discharge", "E_unmet ≤ 0", mend)
+    if design.battery and summary.get("battery_autonomy_hours"):
+        label = "Unmet in the year after, which starts with the charge that is left"
+        pen.step("unmet_after_kwh", label, "E_after = simulated", unmet_after_kwh, "kWh", numbers="")
+        pen.check("served_after", "The load is served in the year after", "E_after ≤ 0", mend)
+        hours = 24 * design.battery.autonomy_days
+        pen.rating("autonomy", "The bank has the autonomy wanted", "t_aut ≥ t_wanted", hours, "Add a string.")

@@ -1,0 +1,98 @@
+"""From appliances to the load, the inverter and the transformer (Sølberg, Vaagen and Jurca 2021)."""
+
+import math
+from collections.abc import Sequence
+
+from chp_cosim.scenario.loads import Appliance
+from chp_cosim.sizing.sheet.design import Design, House
+from chp_cosim.sizing.sheet.record import Pen, figure
+
+
+def houses_of(design: Design) -> dict[str, House]:
+    """Without houses, the appliances are those of one."""
+    return design.houses or {"house": House(appliances=tuple(design.appliances))}
+
+
+def _total(pen: Pen, key: str, label: str, formula: str, terms: Sequence[Sequence[float]], unit: str) -> float:
+    """A sum of products."""
+    total = sum(map(math.prod, terms))
+    return pen.step(key, label, formula, total, unit, " + ".join(" × ".join(map(figure, term)) for term in terms))
+
+
+def _of_appliances(pen: Pen, key: str, label: str, appliances: Sequence[Appliance]) -> tuple[float, float]:
+    powers = [(one.count, one.power_w) for one in appliances]
+    uses = [(one.count, one.power_w, one.hours_per_day) for one in appliances]
+    return (
+        _total(pen, f"{key}.connected_w", f"{label}: connected load", "P = Σ count × power", powers, "W"),
+        _total(pen, f"{key}.daily_wh", f"{label}: daily energy", "E = Σ count × power × hours", uses, "Wh/day"),
+    )
+
+
+def load(pen: Pen, design: Design) -> dict[str, float]:
+    """Returns the peak of each kind of house."""
+    pen.begin("load", "Load")
+    _of_appliances(pen, "appliances", "All appliances", list(design.appliances.values()))
+    connected, daily, peaks = [], [], {}
+    for name, house in design.houses.items():
+        key, appliances = f"houses.{name}", [design.appliances[one] for one in house.appliances]
+        power_w, energy_wh = _of_appliances(pen, key, name, appliances)
+        if house.daily_wh:
+            energy_wh = pen.given(f"{key}.measured_wh", f"{name}: measured energy", "E", house.daily_wh, "Wh/day")
+        peaks[name] = pen.given(f"{key}.peak_w", f"{name}: peak", "P_house", house.peak_w or power_w, "W")
+        if house.peak_w:
+            pen.check(f"{key}.peak", f"{name}: the peak is within the connected load", "P_house ≤ P", "Check peak_w.")
+        connected.append((house.count, power_w))
+        daily.append((house.count, energy_wh))
+    at_peak = [(house.count, peaks[name]) for name, house in design.houses.items()]
+    if not design.houses:
+        connected = at_peak = [(1, pen["P"])]
+        daily = [(1, pen["E"])]
+    _total(pen, "connected_w", "Connected load", "P_con = Σ houses × connected load", connected, "W")
+    _total(pen, "peak_w", "Peak load", "P_peak = Σ houses × peak", at_peak, "W")
+    _total(pen, "daily_wh", "Daily energy", "E_d = Σ houses × daily energy", daily, "Wh/day")
+    if design.load.daily_wh:
+        pen.given("design_daily_wh", "Daily energy to design for", "E_d", design.load.daily_wh, "Wh/day")
+    pen.step("coincidence", "Coincidence factor", "α = P_peak / P_con", pen["P_peak"] / pen["P_con"])
+    return peaks
+
+
+def inverter(pen: Pen, design: Design) -> None:
+    table, site = design.inverter, design.site
+    pen.begin("inverter", "Inverter")
+    margin = pen.given("margin", "Margin", "m_inv", table.margin)
+    efficiency = pen.given("efficiency", "Efficiency", "η_inv", table.efficiency)
+    volts = pen.given("dc_voltage_v", "DC voltage", "V_dc", table.dc_voltage_v, "V")
+    factor = pen.given("power_factor", "The load's power factor", "cosφ", table.power_factor)
+    power_w = pen.step("power_w", "Power needed", "P_inv = P_peak × (1 + m_inv)", pen["P_peak"] * (1 + margin), "W")
+    pen.step("apparent_va", "Apparent power needed", "S_inv = P_inv / cosφ", power_w / factor, "VA")
+    pen.step("dc_current_a", "DC current", "I_dc = P_inv / (V_dc × η_inv)", power_w / (volts * efficiency), "A")
+    larger, other = "Choose a larger inverter.", "Choose another inverter."
+    pen.rating("rated_power_w", "The rating covers the power", "P_inv ≤ P_rated", table.rated_power_w, larger)
+    if table.rated_power_w is None:
+        return
+    pen.rating("rated_va", "The rating covers the apparent power", "S_inv ≤ S_rated", table.rated_va, larger)
+    pen.rating("min_input_v", "The DC voltage is high enough", "V_dc ≥ V_min", table.min_input_v, other)
+    pen.rating("max_input_v", "The DC voltage is low enough", "V_dc ≤ V_max", table.max_input_v, other)
+    if table.harmonic_distortion is not None:
+        pen.given("harmonic_distortion", "Harmonic distortion", "THD", table.harmonic_distortion)
+        pen.check("distortion", "The output is clean enough", "THD < 0.05", other)
+    if site is None:
+        return
+    pen.given("highest_c", "Warmest air", "T_max", site.highest_c, "°C")
+    pen.rating("max_ambient_c", "It stands the heat", "T_max ≤ T_rated", table.max_ambient_c, other)
+    pen.given("altitude_m", "Altitude", "z", site.altitude_m, "m")
+    pen.rating("max_altitude_m", "It may be used at this altitude", "z ≤ z_rated", table.max_altitude_m, other)
+    if table.altitude_derating:
+        share = pen.given("altitude_derating", "Share of the rating at this altitude", "f_z", table.altitude_derating)
+        pen.step("derated_w", "Rating at this altitude", "P_z = P_rated × f_z", table.rated_power_w * share, "W")
+        pen.check("derated", "The derated inverter covers the power", "P_inv ≤ P_z", larger)
+    else:
+        mend = "Get the derating from the maker, and give it as inverter.altitude_derating."
+        pen.rating("derated_above_m", "The full rating holds at this altitude", "z ≤ z_full", table.derated_above_m, mend)
+
+
+def transformer(pen: Pen, design: Design) -> None:
+    pen.begin("transformer", "Transformer")
+    pen.step("load_w", "Load", "P_tr = α × P_con", pen["α"] * pen["P_con"], "W")
+    rated_w = design.transformer.rated_power_w if design.transformer else None
+    pen.rating("rated_power_w", "The rating covers the load", "P_tr ≤ P_rated", rated_w, "Choose a larger transformer.")

@@ -1,0 +1,141 @@
+"""A sheet's lines, and the pen that writes them."""
+
+import json
+import math
+import operator
+import re
+from dataclasses import asdict, dataclass, field
+from typing import Final, Literal
+
+from chp_cosim.results.result import Result
+
+FORMAT_VERSION: Final = 1
+NOTICE: Final = (
+    "This sheet is a pre-design aid. It does not replace a design by a qualified electrical engineer, the makers' "
+    "data sheets, or the rules that apply where the system is built."
+)
+_SYMBOL: Final = re.compile(r"[^\W\d²³][^\W²³]*")
+_RELATIONS: Final = {"≤": operator.le, "<": operator.lt, "≥": operator.ge, "=": operator.eq}
+
+
+@dataclass(frozen=True)
+class Line:
+    """A figure that was ``given``, a ``step`` that works one out, a ``check`` of two figures, or a ``note``."""
+
+    part: str
+    kind: Literal["given", "step", "check", "note"]
+    key: str
+    label: str
+    formula: str = ""
+    numbers: str = ""
+    """The formula with the figures put in."""
+    value: float | None = None
+    unit: str = ""
+    passed: bool | None = None
+    mend: str = ""
+
+
+@dataclass(frozen=True, repr=False)
+class Sheet:
+    """A design, worked out line by line."""
+
+    title: str
+    lines: tuple[Line, ...]
+    result: Result | None = None
+    """The simulated year, if the sizes were checked hour by hour."""
+
+    def __repr__(self) -> str:
+        return f"<Sheet with {len(self.failed)} of {len(self.checks)} checks failed; see .values, .checks and .lines>"
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Every figure by its key, as in ``battery.strings``."""
+        return {line.key: line.value for line in self.lines if line.value is not None}
+
+    @property
+    def checks(self) -> dict[str, bool]:
+        """Whether each rule is met, by its key."""
+        return {line.key: line.passed for line in self.lines if line.passed is not None}
+
+    @property
+    def failed(self) -> list[Line]:
+        return [line for line in self.lines if line.passed is False]
+
+    def to_json(self) -> str:
+        content = {"format_version": FORMAT_VERSION, "title": self.title, "notice": NOTICE, "passed": not self.failed}
+        tables = {"values": self.values, "checks": self.checks, "lines": [asdict(line) for line in self.lines]}
+        summary = self.result.summary if self.result else None
+        return json.dumps(content | tables | {"summary": summary}, indent=2, allow_nan=False)
+
+
+def figure(value: float) -> str:
+    """Five digits, and every digit before the point."""
+    return f"{value:.0f}" if abs(value) >= 1e4 else f"{value + 0.0:.5g}"
+
+
+def round_up(value: float) -> int:
+    """The ceiling, unmoved by the last bits of a quotient that is whole."""
+    return max(math.ceil(round(value, 9)), 1)
+
+
+@dataclass
+class Pen:
+    """Remembers each figure under its symbol, so that formulas and checks show the very numbers that were used."""
+
+    lines: list[Line] = field(default_factory=list)
+    _symbols: dict[str, tuple[float, str]] = field(default_factory=dict)
+    _part: str = ""
+    _prefix: str = ""
+
+    def __getitem__(self, symbol: str) -> float:
+        return self._symbols[symbol][0]
+
+    def scrap(self) -> "Pen":
+        """A pen that knows the same figures, and whose lines go nowhere."""
+        return Pen(_symbols=dict(self._symbols))
+
+    def begin(self, prefix: str, part: str) -> None:
+        self._prefix, self._part = prefix, part
+
+    def given(self, key: str, label: str, symbol: str, value: float, unit: str = "") -> float:
+        self._symbols[symbol] = value, unit
+        self.lines.append(Line(self._part, "given", f"{self._prefix}.{key}", label, symbol, "", float(value), unit))
+        return value
+
+    def step(self, key: str, label: str, formula: str, value: float, unit: str = "", numbers: str | None = None) -> float:
+        """``formula`` is ``symbol = expression``. One that is in words brings its own ``numbers``, or ``""``."""
+        symbol, _, expression = formula.partition(" = ")
+        numbers = self._filled(expression) if numbers is None else numbers
+        self._symbols[symbol] = float(value), unit
+        self.lines.append(Line(self._part, "step", f"{self._prefix}.{key}", label, formula, numbers, self[symbol], unit))
+        return self[symbol]
+
+    def check(self, key: str, label: str, rule: str, mend: str) -> None:
+        """``rule`` relates a symbol to another or to a number, as in ``I_n ≤ I_z``."""
+        left, relation, right = rule.split(" ")
+        value, unit = self._symbols[left]
+        bound = self[right] if right in self._symbols else float(right)
+        passed = bool(_RELATIONS[relation](round(value, 9), round(bound, 9)))
+        numbers = f"{figure(value)} {relation} {figure(bound)} {unit}".rstrip()
+        name, mend = f"{self._prefix}.{key}", "" if passed else mend
+        self.lines.append(Line(self._part, "check", name, label, rule, numbers, passed=passed, mend=mend))
+
+    def rating(self, key: str, label: str, rule: str, value: float | None, mend: str) -> None:
+        """Check against a data sheet's figure, which is the rule's right side. Without one, say that it is unchecked."""
+        if value is None:
+            self.note(f"Not checked, as {self._prefix}.{key} is not given: {label[0].lower()}{label[1:]}.")
+        else:
+            left, _, symbol = rule.split(" ")
+            self._symbols[symbol] = value, self._symbols[left][1]
+            self.check(key, label, rule, mend)
+
+    def note(self, text: str) -> None:
+        self.lines.append(Line(self._part, "note", "", text))
+
+    def _filled(self, expression: str) -> str:
+        def number(match: re.Match[str]) -> str:
+            if match[0] not in self._symbols:
+                return match[0]
+            return figure(self[match[0]]) if self[match[0]] >= 0 else f"({figure(self[match[0]])})"
+
+        return _SYMBOL.sub(number, expression)

@@ -1,0 +1,65 @@
+"""`design_sheet`: from a design to its sheet."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from chp_cosim.errors import InputError
+from chp_cosim.scenario.scenario import _from_working_folder, apply_overrides
+from chp_cosim.scenario.section import validate
+from chp_cosim.sizing.examples import read_tables
+from chp_cosim.sizing.sheet import loads, sources, stores
+from chp_cosim.sizing.sheet.circuits import circuits
+from chp_cosim.sizing.sheet.design import Design
+from chp_cosim.sizing.sheet.record import Pen, Sheet
+
+
+def design_sheet(
+    design: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None, *, check: bool = False
+) -> Sheet:
+    """Work out a design by hand rules. The sheet is a pre-design aid.
+
+    Parameters
+    ----------
+    design
+        A design file, its tables as a mapping, or the example ``"nepal-village"``.
+    overrides
+        Keys to change, as in ``{"battery.strings": 4}``. ``None`` removes one.
+    check
+        Also simulate a year with these sizes, hour by hour. It becomes the sheet's last part, and its ``result``.
+
+    Raises `InputError` for bad input. A rule that is not met is no error: it is in the sheet's ``failed``.
+    """
+    if isinstance(design, Mapping):
+        tables, source, folder = dict(design), "design", Path.cwd()
+    elif isinstance(design, str | os.PathLike):
+        tables, source, folder = read_tables(design, "design", ["nepal-village"])
+    else:
+        raise InputError(f"design_sheet() takes a file or a mapping first, not {design!r:.100}.")
+    given = {key: _from_working_folder(value) for key, value in (overrides or {}).items()}
+    plan, pen = validate(Design, apply_overrides(tables, given), source=source, folder=folder), Pen()
+    peaks_w, with_turbine = {}, bool(plan.wind and plan.wind.turbine)
+    if plan.appliances:
+        peaks_w = loads.load(pen, plan)
+        loads.inverter(pen, plan)
+        loads.transformer(pen, plan)
+    if plan.battery:
+        stores.battery(pen, plan.battery)
+    if plan.pv and plan.site:
+        sources.array(pen, plan.pv, plan.site, plan.controller, with_turbine=with_turbine)
+    if plan.wind:
+        sources.wind(pen, plan.wind, plan.site)
+    if plan.controller and plan.pv:
+        sources.controller(pen, plan.controller, plan.pv, with_turbine=with_turbine)
+    circuits(pen, plan, peaks_w)
+    if plan.storage_bank:
+        stores.storage_bank(pen, plan.storage_bank)
+    if plan.ultracapacitor:
+        stores.ultracapacitor(pen, plan.ultracapacitor)
+    result = None
+    if check:
+        from chp_cosim.sizing.sheet.hourly import check_hourly  # the engines take seconds to load
+
+        result = check_hourly(pen, plan, source, folder)
+    return Sheet(plan.title, tuple(pen.lines), result)
