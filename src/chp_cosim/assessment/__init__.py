@@ -3,6 +3,13 @@
 The names below are public. The modules behind them are not.
 """
 
+from chp_cosim.assessment.cost_formulas import (
+    cost_per_stored_kwh,
+    feed_in_support,
+    parity_subsidy_per_kwh,
+    pathway,
+    pollutants_kg,
+)
 from chp_cosim.assessment.formulas import (
     break_even_grid_factor,
     cogeneration_saving,
@@ -18,25 +25,34 @@ from chp_cosim.assessment.formulas import (
     supply_cover,
 )
 from chp_cosim.assessment.judge import assess
+from chp_cosim.assessment.life_cycle import Asset, present_cost, present_worth_factor
 from chp_cosim.assessment.tables import Assessment
 from chp_cosim.assessment.variability import autocorrelation, persistence_time_s, ramp_rates
 
 __all__ = [
     "Assessment",
+    "Asset",
     "assess",
     "autocorrelation",
     "break_even_grid_factor",
     "cogeneration_saving",
     "connection_capacity_factor",
+    "cost_per_stored_kwh",
     "dimensioning_rate",
     "electricity_fuel_share",
     "export_weight",
+    "feed_in_support",
     "generation_multiple",
     "grid_interaction_index",
     "load_cover",
     "load_match_index",
     "loss_of_load_probability",
+    "parity_subsidy_per_kwh",
+    "pathway",
     "persistence_time_s",
+    "pollutants_kg",
+    "present_cost",
+    "present_worth_factor",
     "ramp_rates",
     "supply_cover",
 ]

@@ -13,10 +13,16 @@ Values = Mapping[str, Any]
 
 _FIGURES: Final = (
     *("investment", "upkeep_per_year", "present_cost", "annual_cost", "cost_per_kwh_generated", "cost_per_kwh_used"),
-    *("cost_per_kwh_delivered", "levelised_cost_per_kwh"),
+    *("cost_per_kwh_delivered", "levelised_cost_per_kwh", "cost_per_kwh_stored"),
     *("baseline_present_cost", "net_present_value", "payback_years"),
 )
 ITEM_COLUMNS: Final = ("item", "price", "upkeep_per_year", "life_years", "replacements", "present_cost")
+OPENINGS = _NO_COST, _NO_PAYBACK, _NO_LIFE = (
+    "The present cost is unknown",
+    "The payback is unknown",
+    "The battery is never replaced",
+)
+"""How the warnings from here begin. They hold for one set of prices only."""
 _IN_SUMMARY: Final = {"chp": "chp_rated_power_w", "boiler": "boiler_capacity_w"}
 _IN_TABLES: Final = {
     "generator": ("generator", "rated_power_w"),
@@ -110,10 +116,16 @@ class _Plant:
         return list(self.assets.values()), self.bill
 
 
-def appraise(economics: Economics, summary: Values, tables: Values, baselines: Mapping[str, Values]) -> Appraisal:
-    """Price a run. ``tables`` are its scenario's, and ``baselines`` the summaries of its baselines by role.
+def appraise(
+    economics: Economics,
+    summary: Values,
+    tables: Values,
+    baseline: Values | None,
+    baseline_tables: Values | None = None,
+) -> Appraisal:
+    """Price a run. ``tables`` are its scenario's.
 
-    A run that sheds load is set against the baseline that sheds it too.
+    ``baseline`` is the summary to set it against: for a run that sheds load, that of the baseline that sheds it too.
     """
     if not economics.has_prices:
         return Appraisal({}, [], [])
@@ -122,7 +134,7 @@ def appraise(economics: Economics, summary: Values, tables: Values, baselines: M
     if not plant.unpriced:
         figures["investment"] = float(sum(asset.price for asset in plant.assets.values()))
     if reasons := [*plant.reasons, *["the period is not a whole year"] * (years is None)]:
-        return Appraisal(figures, [], [f"The present cost is unknown: {'; '.join(reasons)}."])
+        return Appraisal(figures, [], [f"{_NO_COST}: {'; '.join(reasons)}."])
     assert years is not None
     terms = economics.model_dump(include={"years", "discount_rate", "inflation_rate", "salvage"})
     rates = economics.years, economics.discount_rate, economics.inflation_rate
@@ -145,11 +157,11 @@ def appraise(economics: Economics, summary: Values, tables: Values, baselines: M
         cycled_kwh = summary["battery_discharge_kwh"] / years * battery.life_years
         figures["cost_per_kwh_stored"] = _per(battery.price, cycled_kwh)
         if battery.price and math.isinf(battery.life_years):
-            warnings.append("The battery is never replaced. Give battery.cycle_life or economics.battery.life_years.")
-    if other := baselines.get("baseline_shed") or baselines.get("baseline"):
-        against = _Plant(economics, other, {}, baseline=True)
+            warnings.append(f"{_NO_LIFE}. Give battery.cycle_life or economics.battery.life_years.")
+    if baseline is not None:
+        against = _Plant(economics, baseline, baseline_tables or {}, baseline=True)
         if against.reasons:
-            warnings.append(f"The payback is unknown, as for the boiler-only baseline {'; '.join(against.reasons)}.")
+            warnings.append(f"{_NO_PAYBACK}. For the baseline: {'; '.join(against.reasons)}.")
         else:
             figures["baseline_present_cost"] = present_cost(*against.outlay(), **terms)
             figures["net_present_value"] = figures["baseline_present_cost"] - cost
@@ -175,3 +187,22 @@ def _items(plant: _Plant, terms: Values) -> list[dict[str, Any]]:
         for name, asset in plant.assets.items()
     ]
     return [*rows, {"item": "energy", "present_cost": present_cost([], plant.outlay()[1], **terms)}]
+
+
+def economic_lines(summary: Values) -> list[str]:
+    """The main figures that a summary has, in words."""
+    money = "".join(filter(str.isprintable, f" {summary.get('currency', '')}")).rstrip()
+    lines = [
+        f"{label} {summary[key]:{form}}{money}"
+        for label, key, form in (
+            ("Investment", "investment", ",.0f"),
+            ("present cost", "present_cost", ",.0f"),
+            ("the baseline's", "baseline_present_cost", ",.0f"),
+            ("a kWh of electricity and heat delivered", "cost_per_kwh_delivered", ",.3f"),
+        )
+        if summary.get(key) is not None
+    ]
+    if summary.get("baseline_present_cost") is not None:
+        years = summary["payback_years"]
+        lines.append("no payback within the horizon" if years is None else f"payback in {years:.1f} years")
+    return lines

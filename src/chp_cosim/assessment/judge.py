@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 from chp_cosim.assessment.cogeneration import allocation_table, cogeneration_table
 from chp_cosim.assessment.costs import has_prices, monthly_costs
 from chp_cosim.assessment.definition import RULES, Definition, label, load_definition
+from chp_cosim.assessment.economics import ITEM_COLUMNS, OPENINGS, appraise
 from chp_cosim.assessment.flows import Flows, carrier_of
 from chp_cosim.assessment.grid import grid_table
 from chp_cosim.assessment.headline import profiles
@@ -24,6 +25,7 @@ from chp_cosim.errors import InputError
 from chp_cosim.inputs.profiles import read_profile
 from chp_cosim.inputs.text import read_toml
 from chp_cosim.results.result import Result
+from chp_cosim.scenario.economics import Economics
 from chp_cosim.scenario.judging import (
     AssessmentSettings,
     CsvFormat,
@@ -46,6 +48,7 @@ def assess(
     definitions: Iterable[FilePath] | FilePath | None = None,
     settings: Mapping[str, Any] | None = None,
     tariff: Mapping[str, Any] | FilePath | None = None,
+    economics: Mapping[str, Any] | FilePath | None = None,
     floor_area_m2: float | None = None,
     chp_fuel: str | None = None,
     boiler_fuel: str | None = None,
@@ -56,12 +59,12 @@ def assess(
 ) -> Assessment:
     """Judge a `Result`, a result's folder, a CSV file of meters, or a frame with such a file's columns.
 
-    A result brings its own baselines, floor area, fuels, ``[assessment]`` and ``[tariff]``; an argument replaces them.
+    A result brings its own baselines, floor area, fuels and tables of prices and weights; an argument replaces them.
 
     ``definitions`` are bundled names or TOML files, by default all that are bundled; the first one given is also behind
     the headline figures. ``settings`` holds keys of ``[assessment]``, and applies to every definition. ``tariff`` is a
-    ``[tariff]`` table or a TOML file with one. The fuels are the case's, ``natural-gas`` unless told; a baseline of
-    meters burns natural gas. The last four arguments say what a CSV file leaves open.
+    ``[tariff]`` table or a TOML file with one, and ``economics`` likewise. The fuels are the case's, ``natural-gas``
+    unless told; a baseline of meters burns natural gas. The last four arguments say what a CSV file leaves open.
 
     Raises `InputError` for bad input.
     """
@@ -91,8 +94,50 @@ def assess(
         _same_period(runs["case"], runs["baseline"])
     if floor_area_m2 is None and isinstance(case, Result):
         floor_area_m2 = case.summary.get("floor_area_m2") or None
-    notes = [*(case.warnings if isinstance(case, Result) else []), *reader.notes, *_cautions(runs, rules, prices)]
-    return _judge(runs, chosen, rules, prices, floor_area_m2, notes)
+    carried = [text for text in case.warnings if not text.startswith(OPENINGS)] if isinstance(case, Result) else []
+    judged = _judge(
+        runs, chosen, rules, prices, floor_area_m2, [*carried, *reader.notes, *_cautions(runs, rules, prices)]
+    )
+    return _priced(judged, {"case": case, **others}, _economics(economics, own.get("economics", {})))
+
+
+def _economics(given: Mapping[str, Any] | FilePath | None, own: Mapping[str, Any]) -> Economics:
+    table, source = (own if given is None else given), "economics"
+    if isinstance(table, str | os.PathLike):
+        data, source = read_toml(Path(table), what="economics"), os.fspath(table)
+        table = data.get("economics", data)
+    economics = validate(Economics, table, source=source, folder=Path())
+    if given is not None and not economics.has_prices:
+        raise InputError(f"{source} prices nothing. Add a table such as [economics.chp], with its price.")
+    return economics
+
+
+def _priced(judged: Assessment, sources: Mapping[str, object], economics: Economics) -> Assessment:
+    """With the economic figures, under the tariff that it was judged by."""
+    if not economics.has_prices:
+        return judged
+    if not isinstance(case := sources["case"], Result):
+        raise InputError("Meters do not tell the sizes that [economics] prices. Give a result's folder.")
+    bills = {row["run"]: row.get("operating_cost") for row in records(judged.totals.rename_axis("run").reset_index())}
+    summaries = {
+        run: source.summary | {"operating_cost": bills[run]}
+        for run, source in sources.items()
+        if isinstance(source, Result)
+    }
+    role = next((role for role in ("baseline_shed", "baseline") if role in summaries), "")
+    other = sources.get(role)
+    theirs = other.settings if isinstance(other, Result) else {}
+    appraisal = appraise(economics, summaries["case"], case.settings, summaries.get(role), theirs)
+    return replace(
+        judged,
+        summary=judged.summary | appraisal.figures,
+        economics=_items(appraisal.items),
+        notes=(*judged.notes, *appraisal.warnings),
+    )
+
+
+def _items(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(ITEM_COLUMNS)).astype({"replacements": "Int64"}).set_index("item")
 
 
 def _open(source: Source) -> Result | pd.DataFrame | Path:
@@ -233,5 +278,6 @@ def _judge(
         variability=variability_table(case),
         cogeneration=cogeneration_table(case, settings),
         allocation=allocation_table(case, settings),
+        economics=_items([]),
         notes=tuple(dict.fromkeys(notes)),
     )

@@ -7,6 +7,7 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
+from chp_cosim.assessment.economics import economic_lines
 from chp_cosim.assessment.indicators import NOT_SERVED
 from chp_cosim.assessment.tables import Assessment, records
 
@@ -54,6 +55,13 @@ _PERIODS: Final = (
     ("Export, kWh", "grid_export_kwh", ",.0f"),
     ("Demand covered", "demand_covered", ".1%"),
     ("CHP hours", "chp_run_hours", ",.0f"),
+)
+_ITEMS: Final = (
+    ("Price", "price", ",.0f"),
+    ("Upkeep a year", "upkeep_per_year", ",.0f"),
+    ("Life, years", "life_years", ".1f"),
+    ("Replaced", "replacements", "d"),
+    ("Present cost", "present_cost", ",.0f"),
 )
 _GRID: Final = (
     ("Load cover", "load_cover", ".1%"),
@@ -135,6 +143,9 @@ def sections(assessment: Assessment) -> Iterator[RenderableType]:
         ["", *assessment.totals.index],
         ([label, *(_cell(v, form) for v in values)] for label, values, form in lines if values != [None] * len(runs)),
     )
+    if items := records(assessment.economics.reset_index()):
+        yield _by_row(f"Present cost, {summary['currency']}".rstrip(", "), "item", items, _ITEMS)
+        yield _text("; ".join(economic_lines(summary)))
     yield from _definitions(assessment)
     if rows := records(assessment.break_even.reset_index().dropna(subset="grid_co2_g_per_kwh")):
         cells = (

@@ -37,6 +37,8 @@ class Assessment:
     """The CHP's primary energy saving under the EU directive."""
     allocation: pd.DataFrame
     """The CHP's fuel, shared between electricity and heat by each method."""
+    economics: pd.DataFrame
+    """Price, upkeep, life and present cost by item. Empty unless the present cost is known."""
     notes: tuple[str, ...]
     """What was assumed, and what must be known before the figures are used."""
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from chp_cosim.assessment.economics import appraise
 from chp_cosim.batch import tasks
 from chp_cosim.batch.plan import Plan, Run, naming
 from chp_cosim.batch.pool import Pool, work_through
@@ -105,6 +106,9 @@ class Execution:
         summary = own["summary"] | labels(scenario)
         summary |= baselines.savings(summary, {role: record["summary"] for role, record in records.items()})
         warnings = baselines.all_warnings(own["warnings"], [record["warnings"] for record in records.values()])
+        against = records.get("baseline_shed") or records.get("baseline")
+        appraisal = appraise(scenario.economics, summary, json.loads(run.scenario), against and against["summary"])
+        summary, warnings = summary | appraisal.figures, warnings + appraisal.warnings
         row: dict[str, Any] = {"status": "ok", **summary, "warnings": "\n".join(warnings) or None}
         run_id = digest([run.scenario, run.judging, run.simulations])
         folders = {role.replace("_", "-"): key for role, key in run.simulations.items()}

@@ -32,6 +32,7 @@ def assess(
     ] = None,
     baseline: Annotated[Path | None, typer.Option(help="The folder or meter file to reckon savings against.")] = None,
     tariff: Annotated[Path | None, typer.Option(help="A TOML file with a [tariff] table.")] = None,
+    economics: Annotated[Path | None, typer.Option(help="A TOML file with an [economics] table.")] = None,
     set_: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A key of [assessment], as in year=2030.")
     ] = None,
@@ -63,6 +64,7 @@ def assess(
         definitions=definition,
         settings=_settings(set_ or []),
         tariff=tariff,
+        economics=economics,
         floor_area_m2=floor_area,
         chp_fuel=chp_fuel,
         boiler_fuel=boiler_fuel,

@@ -21,6 +21,7 @@ _FIGURES: Final = {
     "primary_energy_saving": "saving",
     "co2_saving": "CO2 saving",
     "operating_cost": "cost",
+    "present_cost": "present cost",
     "chp_starts": "starts",
     "heat_unmet_kwh": "unmet kWh",
     "electricity_shed_kwh": "shed kWh",

@@ -99,6 +99,8 @@ def _percent(value: float | None) -> str:
 
 
 def show_result(result: "Result") -> None:
+    from chp_cosim.assessment.economics import economic_lines
+
     summary, period = result.summary, result.settings["period"]
     others = {"": result.baseline, "_like_for_like": result.baseline_shed}
     baselines = {suffix: other.summary for suffix, other in others.items() if other is not None}
@@ -129,6 +131,8 @@ def show_result(result: "Result") -> None:
         f"Weights: {summary['definition']}. Balance residuals: heat {summary['heat_balance_residual'] * 100:.3f} %, "
         f"electricity {abs(summary['electricity_balance_residual']) * 100:.3f} %."
     ]
+    if priced := economic_lines(summary):
+        lines.append(f"{'; '.join(priced)}.")
     if result.baseline_shed is not None:
         lines.append("The first saving counts electricity that was shed and never served; the second is like for like.")
     if result.provenance.get("baseline_reused"):

@@ -6,7 +6,7 @@ from types import FrameType
 
 import typer
 
-from chp_cosim.cli import assess, batch, inspect, report, run, starting
+from chp_cosim.cli import assess, batch, inspect, report, run, size, starting
 from chp_cosim.errors import InputError, SimulationError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command("batch")(batch.batch)
 app.command("assess")(assess.assess)
 app.command("report")(report.report)
 app.command("inspect")(inspect.inspect)
+app.add_typer(size.app, name="size")
 app.command("list")(starting.list_names)
 app.command("init")(starting.init)
 app.command("doctor")(starting.doctor)

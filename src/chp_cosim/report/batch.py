@@ -31,6 +31,8 @@ _HEADLINE: Final = {
     "co2_kg": "CO₂ (kg)",
     "co2_saving": "CO₂ saving",
     "operating_cost": "Operating cost",
+    "present_cost": "Present cost",
+    "payback_years": "Payback (years)",
     "chp_starts": "CHP starts",
     "grid_import_kwh": "Grid import (kWh)",
     "grid_export_kwh": "Grid export (kWh)",

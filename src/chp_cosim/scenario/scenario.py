@@ -14,6 +14,7 @@ from chp_cosim.errors import InputError, suggest
 from chp_cosim.inputs.catalogue import presets
 from chp_cosim.inputs.text import read_toml
 from chp_cosim.scenario.demand import DemandTable
+from chp_cosim.scenario.economics import Economics
 from chp_cosim.scenario.fields import one_of
 from chp_cosim.scenario.generation import Generator, Pv, Wind
 from chp_cosim.scenario.heating import HeatPump, ImmersionHeater, StorageStove, WoodStove
@@ -58,6 +59,7 @@ class Scenario(Section):
     wood_stove: WoodStove | None = None
     baseline: Baseline = Baseline()
     tariff: Tariff = Tariff()
+    economics: Economics = Economics()
     assessment: AssessmentSettings = AssessmentSettings()
 
     @field_validator("format_version")

@@ -20,7 +20,7 @@ from chp_cosim.simulation.imports import imports_of, library_version
 
 Tables = dict[str, Any]
 
-JUDGING: Final = ("tariff", "assessment")
+JUDGING: Final = ("tariff", "economics", "assessment")
 """The tables that say how a series is judged, and do not change it."""
 
 

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from chp_cosim.assessment.economics import appraise
 from chp_cosim.control import loading
 from chp_cosim.control.interface import Controller
 from chp_cosim.engines import sizes
@@ -68,6 +69,10 @@ def simulate(
     unsized = [key for key in sizes.HOUSE if sizes.given(scenario, key) is None]
     scenario = resolve(scenario, Monitor(partial(report, "sizing")))
     result = _run_together(scenario, controller, baselines.baselines_of(scenario) if baseline else {}, report)
+    against = result.baseline_shed or result.baseline
+    appraisal = appraise(scenario.economics, result.summary, result.settings, against.summary if against else None)
+    result.summary |= appraisal.figures
+    result.provenance["warnings"] = result.warnings + appraisal.warnings
     if unsized and result.summary.get("coupling") == "demand":
         chosen = ", ".join(f"{key} = {sizes.given(scenario, key):g}" for key in unsized)
         result.provenance["notes"].append(f"Sized from the demand of this period: {chosen}.")

@@ -27,7 +27,12 @@ def circuits(pen: Pen, design: Design, peaks_w: Mapping[str, float]) -> None:
         usual_v = {"dc": dc_v or design.inverter.dc_voltage_v, "single-phase": 230.0, "three-phase": 400.0}[current]
         air_c = design.site.highest_c if design.site else 30.0
         ambient_c = (20.0 if cables.is_buried(table.method) else air_c) if table.ambient_c is None else table.ambient_c
-        filled = {"power_w": power_w, "current": current, "voltage_v": table.voltage_v or usual_v, "ambient_c": ambient_c}
+        filled = {
+            "power_w": power_w,
+            "current": current,
+            "voltage_v": table.voltage_v or usual_v,
+            "ambient_c": ambient_c,
+        }
         feeds[name] = _circuit(pen, table.model_copy(update=filled), feeds.get(table.fed_by))
 
 
@@ -122,7 +127,9 @@ def _cable(pen: Pen, table: Circuit, feed: _Feed | None, mend: str) -> None:
         pen.step("resistance_ohm", "Impedance", f"R = {loop} × l × √(r² + x²) / 1000", ohms, "Ω")
     else:
         rho = pen.given("resistivity", "Resistivity", "ρ", cables.RESISTIVITY[table.conductor], "Ω mm²/m")
-        ohms = pen.step("resistance_ohm", "Resistance", f"R = {loop} × ρ × l / S", paths * rho * pen["l"] / section, "Ω")
+        ohms = pen.step(
+            "resistance_ohm", "Resistance", f"R = {loop} × ρ × l / S", paths * rho * pen["l"] / section, "Ω"
+        )
     pen.step("breaker_drop_v", "Drop at the breaker's rating", "u_n = I_n × R", breaker_a * ohms, "V")
     drop_v = pen.step("drop_v", "Drop at the design current", "u = I_b × R", pen["I_b"] * ohms, "V")
     drop = pen.step("drop_percent", "The same", "Δu = 100 × u / U", 100 * drop_v / pen["U"], "%")
@@ -148,7 +155,7 @@ def _protection(pen: Pen, table: Circuit, feed: _Feed | None) -> None:
         label, mend = "The breaker can break the greatest fault", "Choose a breaker that can."
         pen.rating("breaking_capacity_a", label, "I_k ≤ I_break", table.breaking_capacity_a, mend)
     else:
-        pen.note("Not checked, as greatest_fault_a is not given: the breaker can break the greatest fault.")
+        pen.lacking("greatest_fault_a", "The breaker can break the greatest fault")
     to_earth_v = pen["U"] / (math.sqrt(3) if table.current == "three-phase" else 1)
     if seconds := cables.disconnection_s(table.earthing, to_earth_v, dc=table.current == "dc"):
         pen.given("disconnection_s", f"Longest time to disconnect, {table.earthing.upper()}", "t", seconds, "s")

@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 from chp_cosim.equipment.wind import BETZ_LIMIT, TURBINES
 from chp_cosim.errors import suggest
 from chp_cosim.inputs.catalogue import weathers
+from chp_cosim.scenario.demand import Appliance, Shape
 from chp_cosim.scenario.economics import Money
 from chp_cosim.scenario.fields import name_or_file, one_of
 from chp_cosim.scenario.generation import Coefficient, Compass, Noct
-from chp_cosim.scenario.loads import Appliance, Shape
 from chp_cosim.scenario.quantities import Efficiency, Loss, Several, Share, one_or
 from chp_cosim.scenario.section import Number, Section, Whole
 from chp_cosim.sizing.sheet import cables
@@ -247,7 +247,7 @@ class Design(Section):
             raise ValueError("there is nothing to size. Add [appliances.NAME], [circuits.NAME] or another table")
         needs = {"pv": ("appliances", "site"), "controller": ("pv", "battery")}
         needs_load = ("houses", "load", "inverter", "transformer", "battery")
-        for table, others in ({name: ("appliances",) for name in needs_load} | needs).items():
+        for table, others in (dict.fromkeys(needs_load, ("appliances",)) | needs).items():
             for other in others:
                 if table in self.model_fields_set and getattr(self, table) and not getattr(self, other):
                     raise ValueError(f"[{table}] needs [{other}]. Add it")

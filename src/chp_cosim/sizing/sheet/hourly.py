@@ -1,34 +1,33 @@
 """Carries a sheet's sizes on to a year of the fast engine."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from chp_cosim.errors import InputError, ResultWarning
+import numpy as np
+
+from chp_cosim.errors import InputError
 from chp_cosim.inputs.totals import appliance_day_w
 from chp_cosim.results.result import Result
 from chp_cosim.scenario.scenario import Scenario
 from chp_cosim.scenario.section import validate
-from chp_cosim.simulation.simulate import simulate
-from chp_cosim.sizing.coverage import shortfall_kwh, year_after
 from chp_cosim.sizing.sheet.design import Design
 from chp_cosim.sizing.sheet.loads import houses_of
 from chp_cosim.sizing.sheet.record import Pen
 from chp_cosim.sizing.sheet.weather import stand_in_year
+from chp_cosim.sizing.trials import trial, unmet_kwh, year_after
 
 
 def _tables(design: Design, pen: Pen, weather: str | Path) -> dict[str, Any]:
     houses = houses_of(design).values()
-    day_w = sum(
-        house.count * appliance_day_w(tuple(design.appliances[name] for name in house.appliances)) for house in houses
-    )
+    days_w = [appliance_day_w(tuple(design.appliances[name] for name in house.appliances)) for house in houses]
+    shape = design.load.shape or np.average(days_w, axis=0, weights=[house.count for house in houses]).tolist()
     tables: dict[str, Any] = {
         "engine": "fast",
         "building": {"weather": weather},
         "period": {"step_minutes": 60, "year": 2023},
-        "demand": {"electricity_kwh": pen["E_d"] * 0.365, "electricity_shape": design.load.shape or list(day_w)},  # type: ignore[arg-type]
+        "demand": {"electricity_kwh": pen["E_d"] * 0.365, "electricity_shape": shape},
         "control": {"strategy": "boiler-only"},
         "chp": {"rated_power_w": 0},
         "boiler": {"capacity_w": 0},
@@ -76,9 +75,7 @@ def check_hourly(pen: Pen, design: Design, source: str, folder: Path) -> Result:
     weather = design.site.weather or stand_in_year(design.site, design.pv, design.wind)
     tables = _laid_over(_tables(design, pen, weather), design.check)
     scenario = validate(Scenario, tables, source=f"{source}, [check]", folder=folder)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ResultWarning)  # they become notes on the sheet
-        result = simulate(scenario, baseline=False)
+    result = trial(scenario)
     following = year_after(scenario, result)
     pen.begin("hourly", "Hourly check")
     if design.site.weather is None and scenario.building.weather == Path(weather).resolve():
@@ -86,7 +83,7 @@ def check_hourly(pen: Pen, design: Design, source: str, folder: Path) -> Result:
         result.files["stand-in.epw"] = Path(weather).read_bytes()
         result.settings["building"]["weather"] = "stand-in.epw"
     pen.note("Warm cells and rain come from the weather here, so heat_loss and rain_loss are not applied again.")
-    _write(pen, design, result.summary, shortfall_kwh(following.summary))
+    _write(pen, design, result.summary, unmet_kwh(following.summary))
     for text in result.warnings:
         pen.note(text)
     return result

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from chp_cosim.scenario.loads import Appliance
+from chp_cosim.scenario.demand import Appliance
 from chp_cosim.sizing.sheet.design import Design, House
 from chp_cosim.sizing.sheet.record import Pen, figure
 
@@ -88,7 +88,9 @@ def inverter(pen: Pen, design: Design) -> None:
         pen.check("derated", "The derated inverter covers the power", "P_inv ≤ P_z", larger)
     else:
         mend = "Get the derating from the maker, and give it as inverter.altitude_derating."
-        pen.rating("derated_above_m", "The full rating holds at this altitude", "z ≤ z_full", table.derated_above_m, mend)
+        pen.rating(
+            "derated_above_m", "The full rating holds at this altitude", "z ≤ z_full", table.derated_above_m, mend
+        )
 
 
 def transformer(pen: Pen, design: Design) -> None:

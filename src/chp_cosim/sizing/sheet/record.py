@@ -5,9 +5,10 @@ import math
 import operator
 import re
 from dataclasses import asdict, dataclass, field
-from typing import Final, Literal
+from typing import TYPE_CHECKING, Final, Literal
 
-from chp_cosim.results.result import Result
+if TYPE_CHECKING:
+    from chp_cosim.results.result import Result
 
 FORMAT_VERSION: Final = 1
 NOTICE: Final = (
@@ -34,6 +35,13 @@ class Line:
     passed: bool | None = None
     mend: str = ""
 
+    @property
+    def outcome(self) -> str:
+        """The result, as the sheet shows it."""
+        if self.passed is not None:
+            return "pass" if self.passed else "FAIL"
+        return "" if self.value is None else f"{figure(self.value)} {self.unit}".rstrip()
+
 
 @dataclass(frozen=True, repr=False)
 class Sheet:
@@ -41,7 +49,7 @@ class Sheet:
 
     title: str
     lines: tuple[Line, ...]
-    result: Result | None = None
+    result: "Result | None" = None
     """The simulated year, if the sizes were checked hour by hour."""
 
     def __repr__(self) -> str:
@@ -60,6 +68,11 @@ class Sheet:
     @property
     def failed(self) -> list[Line]:
         return [line for line in self.lines if line.passed is False]
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The keys of the design that a rule needs, and that were not given."""
+        return [line.key for line in self.lines if line.kind == "note" and line.key]
 
     def to_json(self) -> str:
         content = {"format_version": FORMAT_VERSION, "title": self.title, "notice": NOTICE, "passed": not self.failed}
@@ -102,12 +115,16 @@ class Pen:
         self.lines.append(Line(self._part, "given", f"{self._prefix}.{key}", label, symbol, "", float(value), unit))
         return value
 
-    def step(self, key: str, label: str, formula: str, value: float, unit: str = "", numbers: str | None = None) -> float:
+    def step(
+        self, key: str, label: str, formula: str, value: float, unit: str = "", numbers: str | None = None
+    ) -> float:
         """``formula`` is ``symbol = expression``. One that is in words brings its own ``numbers``, or ``""``."""
         symbol, _, expression = formula.partition(" = ")
         numbers = self._filled(expression) if numbers is None else numbers
         self._symbols[symbol] = float(value), unit
-        self.lines.append(Line(self._part, "step", f"{self._prefix}.{key}", label, formula, numbers, self[symbol], unit))
+        self.lines.append(
+            Line(self._part, "step", f"{self._prefix}.{key}", label, formula, numbers, self[symbol], unit)
+        )
         return self[symbol]
 
     def check(self, key: str, label: str, rule: str, mend: str) -> None:
@@ -123,11 +140,16 @@ class Pen:
     def rating(self, key: str, label: str, rule: str, value: float | None, mend: str) -> None:
         """Check against a data sheet's figure, which is the rule's right side. Without one, say that it is unchecked."""
         if value is None:
-            self.note(f"Not checked, as {self._prefix}.{key} is not given: {label[0].lower()}{label[1:]}.")
+            self.lacking(key, label)
         else:
             left, _, symbol = rule.split(" ")
             self._symbols[symbol] = value, self._symbols[left][1]
             self.check(key, label, rule, mend)
+
+    def lacking(self, key: str, label: str) -> None:
+        name = f"{self._prefix}.{key}"
+        text = f"Not checked, as {name} is not given: {label[0].lower()}{label[1:]}."
+        self.lines.append(Line(self._part, "note", name, text))
 
     def note(self, text: str) -> None:
         self.lines.append(Line(self._part, "note", "", text))

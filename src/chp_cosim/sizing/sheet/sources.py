@@ -85,7 +85,9 @@ def _strings(pen: Pen, table: Pv, site: Site, controller: Controller | None) -> 
 def _operating_points(pen: Pen, table: Pv) -> None:
     if table.points:
         pen.given("noct_c", "Nominal operating cell temperature", "NOCT", table.noct_c, "°C")
-        pen.given("temperature_coefficient_per_k", "The power's slope", "α_P", table.temperature_coefficient_per_k, "1/K")
+        pen.given(
+            "temperature_coefficient_per_k", "The power's slope", "α_P", table.temperature_coefficient_per_k, "1/K"
+        )
     for name, point in table.points.items():
         light = pen.given(f"points.{name}.irradiance_w_m2", f"{name}: irradiance", "G", point.irradiance_w_m2, "W/m²")
         air_c = pen.given(f"points.{name}.air_c", f"{name}: air", "T_a", point.air_c, "°C")
@@ -116,7 +118,10 @@ def wind(pen: Pen, table: Wind, site: Site | None) -> None:
         density = pen.given("air_density_kg_m3", "Air density", "ρ", table.air_density_kg_m3, "kg/m³")
     else:
         altitude = pen.given("altitude_m", "Altitude", "z", site.altitude_m if site else 0.0, "m")
-        formula, density = "ρ = 1.225 × (1 − 0.0065 × z / 288.15)^4.256", 1.225 * (1 - 0.0065 * altitude / 288.15) ** 4.256
+        formula, density = (
+            "ρ = 1.225 × (1 − 0.0065 × z / 288.15)^4.256",
+            1.225 * (1 - 0.0065 * altitude / 288.15) ** 4.256,
+        )
         pen.step("air_density_kg_m3", "Air density", formula, density, "kg/m³")
     flux = float(power_in_wind_w(speed, 2 / math.sqrt(math.pi), density))
     pen.step("power_density_w_m2", "Power density at the mean speed", "WPD = ρ × v³ / 2", flux, "W/m²")

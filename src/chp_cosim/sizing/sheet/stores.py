@@ -68,12 +68,20 @@ def battery(pen: Pen, table: Battery) -> None:
         pen.step("cold_ah", "Capacity in the cold", "C_cold = C_bank × f_cold", bank_ah * cold, "Ah")
         pen.check("cold", "The margin covers the cold", "C_cold ≥ C2", "Add a string, or keep the bank warm.")
     else:
-        pen.note("Not checked, as battery.cold_capacity is not given: the margin covers the cold.")
-    ten_ah = pen.given("unit_capacity_10h_ah", "Capacity over 10 h", "C_10", table.unit_capacity_10h_ah or unit_ah, "Ah")
-    limit_a = pen.step("rule_charge_a", "Charge limit by rule", "I_rule = 0.3 × C_10 × n_p", 0.3 * ten_ah * strings, "A")
+        pen.lacking("cold_capacity", "The margin covers the cold")
+    ten_ah = pen.given(
+        "unit_capacity_10h_ah", "Capacity over 10 h", "C_10", table.unit_capacity_10h_ah or unit_ah, "Ah"
+    )
+    limit_a = pen.step(
+        "rule_charge_a", "Charge limit by rule", "I_rule = 0.3 × C_10 × n_p", 0.3 * ten_ah * strings, "A"
+    )
     if table.unit_max_charge_a:
-        unit_a = pen.given("unit_max_charge_a", "The maker's limit for a string", "I_unit", table.unit_max_charge_a, "A")
-        pen.step("max_charge_a", "Charge limit", "I_max = min(I_rule, I_unit × n_p)", min(limit_a, unit_a * strings), "A")
+        unit_a = pen.given(
+            "unit_max_charge_a", "The maker's limit for a string", "I_unit", table.unit_max_charge_a, "A"
+        )
+        pen.step(
+            "max_charge_a", "Charge limit", "I_max = min(I_rule, I_unit × n_p)", min(limit_a, unit_a * strings), "A"
+        )
     else:
         pen.step("max_charge_a", "Charge limit", "I_max = I_rule", limit_a, "A")
     if table.cycles:

@@ -1,5 +1,6 @@
 """A design's sun: monthly irradiation from a weather file, or a stand-in weather file from monthly irradiation."""
 
+import hashlib
 from datetime import date
 from pathlib import Path
 from typing import Final
@@ -12,7 +13,6 @@ from chp_cosim.errors import InputError
 from chp_cosim.files import cache_folder, prune, write_file
 from chp_cosim.inputs.catalogue import weather_file
 from chp_cosim.inputs.climate import Array, climate_of
-from chp_cosim.simulation.identity import digest
 from chp_cosim.sizing.sheet.design import Pv, Site, Wind
 
 _HOURS: Final = pd.date_range("2023-01-01", periods=8760, freq="h")
@@ -49,7 +49,9 @@ def monthly_irradiation(site: Site, pv: Pv) -> Array:
     days: list[date] = list(_HOURS[::24].date)
     year = climate_of(weather_file(site.weather), days)
     sun = physics.sun(year.starts + year.record / 2, *year.weather.site)
-    months = _daily_kwh_m2(sun, year["direct_solar_w_m2"], year["diffuse_solar_w_m2"], year.months, pv, year.weather.site[0])
+    months = _daily_kwh_m2(
+        sun, year["direct_solar_w_m2"], year["diffuse_solar_w_m2"], year.months, pv, year.weather.site[0]
+    )
     if months.min() < 0.01:
         raise InputError(f"{site.weather} has a month with no sun, for which no array suffices. Use `size search`.")
     return months
@@ -118,7 +120,7 @@ def stand_in_year(site: Site, pv: Pv | None, wind: Wind | None) -> Path:
         for month, day, hour, air, ghi, dni, dhi, speed in columns
     )
     text = "\n".join([*header, *rows, ""])
-    path = cache_folder("weather") / digest(text)[:32] / "stand-in.epw"
+    path = cache_folder("weather") / hashlib.sha256(text.encode()).hexdigest()[:32] / "stand-in.epw"
     if not path.is_file():
         write_file(path, text, overwrite=True)
         prune(cache_folder("weather"), 50)

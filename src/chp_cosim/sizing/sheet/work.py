@@ -16,7 +16,10 @@ from chp_cosim.sizing.sheet.record import Pen, Sheet
 
 
 def design_sheet(
-    design: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None, *, check: bool = False
+    design: str | os.PathLike[str] | Mapping[str, Any],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    check: bool = False,
 ) -> Sheet:
     """Work out a design by hand rules. The sheet is a pre-design aid.
 

@@ -1,0 +1,162 @@
+"""``chp-cosim size``."""
+
+import json
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from chp_cosim.cli.run import Settings, _free_folder, _save_with_report, parse_settings
+from chp_cosim.errors import InputError, ResultWarning
+
+if TYPE_CHECKING:
+    from chp_cosim.results.result import Result
+
+app = typer.Typer(help="Find a system's sizes: by search, directly, or by hand rules.", no_args_is_help=True)
+
+Source = Annotated[str, typer.Argument(metavar="SCENARIO.toml | PRESET")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder under results/.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in --out.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+_SHEET, _CHECK = "sheet.html", "check"
+
+
+@app.command()
+def search(
+    source: Annotated[
+        str, typer.Argument(metavar="SEARCH.toml | PRESET", help="A study with [search], or house-search.")
+    ],
+    settings: Settings = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Left out: results/NAME-sizes. It is resumed.")
+    ] = None,
+    confirm: Annotated[int, typer.Option(metavar="N", help="Try at most N designs in EnergyPlus; 0 for none.")] = 3,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Left out: one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the cheapest design that meets the constraints. Exits with 1 if none does."""
+    from chp_cosim.cli import batch_display, display, size_display
+    from chp_cosim.files import write_file
+    from chp_cosim.report.sizing import search_page
+    from chp_cosim.sizing import searching
+
+    folder = out or Path("results") / f"{Path(source).stem}-sizes"
+    with display.stdout_to_stderr(), batch_display.progress_bar() as progress, warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResultWarning)  # shown below, after the figures
+        found = searching.search(
+            source,
+            parse_settings(settings),
+            out=folder,
+            confirm=confirm,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    write_file(folder / searching.PAGE, search_page(found, Path(source).name), overwrite=True)
+    if as_json:
+        print(found.to_json())
+    else:
+        size_display.show_search(found)
+    display.show_warnings(map(batch_display.printable, found.warnings))
+    display.note(f"Ranking written to {folder / searching.RANKING}\nOpen {folder / searching.PAGE} in a browser")
+    if found.best is None:
+        raise typer.Exit(1)
+
+
+@app.command()
+def battery(
+    scenario: Source, settings: Settings = None, out: Out = None, overwrite: Overwrite = False, as_json: Json = False
+) -> None:
+    """Find the least battery that leaves no electricity unmet or imported."""
+    from chp_cosim.sizing.direct import least_battery
+
+    answer = "The least battery for full coverage is {battery_capacity_kwh:g} kWh."
+    _size(least_battery, answer, scenario, settings, out, overwrite, as_json)
+
+
+@app.command()
+def chp(
+    scenario: Source,
+    heat_share: Annotated[float, typer.Option(metavar="FRACTION", help="Of the heat, as in 0.6.")],
+    settings: Settings = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Find the smallest CHP that gives a share of the heat."""
+    from chp_cosim.sizing.direct import chp_for_heat_share
+
+    answer = "A CHP of {chp_rated_power_w:g} W of electricity gives {chp_heat_share:.1%} of the heat."
+    _size(partial(chp_for_heat_share, share=heat_share), answer, scenario, settings, out, overwrite, as_json)
+
+
+def _size(
+    find: Callable[..., "Result"],
+    answer: str,
+    source: str,
+    settings: list[str] | None,
+    out: Path | None,
+    overwrite: bool,
+    as_json: bool,
+) -> None:
+    from chp_cosim.cli import display
+    from chp_cosim.results.result import check_target
+    from chp_cosim.scenario.scenario import Scenario
+
+    folder = out or _free_folder(f"{Path(source).stem}-sized")
+    with display.stdout_to_stderr(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResultWarning)  # shown below, after the figures
+        scenario = Scenario.load(source, parse_settings(settings) | {"engine": "fast"})
+        check_target(folder, overwrite=overwrite)
+        with display.progress_bars() as progress:
+            result = find(scenario, progress=progress)
+    _save_with_report(result, folder, overwrite=overwrite)
+    if as_json:
+        print(json.dumps(result.summary, indent=2))
+    else:
+        display.show_result(result)
+        print(answer.format_map(result.summary))
+    display.show_warnings(result.warnings)
+    display.note(f"The run with that size is in {folder}")
+
+
+@app.command()
+def sheet(
+    design: Annotated[str, typer.Argument(metavar="DESIGN.toml", help="A design file, or nepal-village.")],
+    settings: Settings = None,
+    check: Annotated[bool, typer.Option("--check", help="Carry the sizes on to a year, hour by hour.")] = False,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Work out a design by hand rules, each step with its formula and each rule with pass or fail."""
+    from chp_cosim.cli import display, size_display
+    from chp_cosim.files import new_folder
+    from chp_cosim.report.page import is_page
+    from chp_cosim.report.sizing import sheet_page
+    from chp_cosim.results.result import check_target, write_result
+    from chp_cosim.sizing.sheet.work import design_sheet
+
+    folder = out or _free_folder(Path(design).stem)
+    if not is_page(folder / _SHEET):
+        check_target(folder, overwrite=False)
+    elif not overwrite:
+        raise InputError(f"{folder} holds a sheet already. Give another folder, or pass --overwrite.")
+    elif {entry.name for entry in folder.iterdir()} - {_SHEET, _CHECK} or Path.cwd().is_relative_to(folder.resolve()):
+        raise InputError(f"{folder} holds more than a sheet, or is the working folder. Give a new folder.")
+    with display.stdout_to_stderr():
+        worked = design_sheet(design, parse_settings(settings), check=check)
+    with new_folder(folder, overwrite=overwrite) as partial_folder:
+        (partial_folder / _SHEET).write_bytes(sheet_page(worked))
+        if worked.result is not None:
+            (partial_folder / _CHECK).mkdir()
+            write_result(worked.result, partial_folder / _CHECK)
+    if as_json:
+        print(worked.to_json())
+    else:
+        size_display.show_sheet(worked)
+    display.note(f"Open {folder / _SHEET} in a browser" + f"\nThe simulated year is in {folder / _CHECK}" * check)

@@ -1,0 +1,56 @@
+"""What a design sheet and a search show in the terminal."""
+
+from itertools import groupby
+from typing import TYPE_CHECKING, Final
+
+from chp_cosim.assessment.economics import economic_lines
+from chp_cosim.cli.batch_display import _print, printable
+from chp_cosim.sizing.sheet.record import NOTICE, Line, Sheet
+
+if TYPE_CHECKING:
+    from chp_cosim.sizing.searching import Search
+
+_MOST_ROWS: Final = 10
+_FIGURES: Final = {"investment": "investment", "co2_kg": "CO2 kg", "electricity_unmet_kwh": "unmet kWh"}
+
+
+def _worded(line: Line) -> str:
+    if line.kind == "note":
+        return f"        {line.label}"
+    if line.kind == "check":
+        return f"  {line.outcome}  {line.label}: {line.formula}, here {line.numbers}"
+    return f"        {line.label}: {' = '.join(filter(None, (line.formula, line.numbers, line.outcome)))}"
+
+
+def show_sheet(sheet: Sheet) -> None:
+    lines = [sheet.title, NOTICE]
+    for part, group in groupby(sheet.lines, lambda line: line.part):
+        lines += ["", part, *map(_worded, group)]
+    lines += ["", f"{len(sheet.failed)} of {len(sheet.checks)} checks fail; {len(sheet.unchecked)} more lack data."]
+    lines += [f"  {line.part}. {line.label}: {line.numbers} does not hold. {line.mend}" for line in sheet.failed]
+    print("\n".join(printable(line).replace("\n", " ") for line in lines))
+
+
+def show_search(found: "Search") -> None:
+    table, varied = found.ranking, found.ranking.attrs["varied"]
+    figures = {found.by: found.by} | {k: title for k, title in _FIGURES.items() if k in table and k != found.by}
+    figures = {key: title for key, title in figures.items() if key in table and table[key].abs().max() > 1e-6}
+    feasible, on_front = table[table["feasible"]], table[table["on_front"]].sort_values("co2_kg", ascending=False)
+    if len(feasible):
+        _print(feasible.head(_MOST_ROWS), ["rank", "name", *varied], figures)
+    if len(on_front) > 1:
+        print(f"\nThe cost and CO2 front has {len(on_front):,} designs, from the cheapest to the cleanest:")
+        picks = sorted({round(n * (len(on_front) - 1) / (_MOST_ROWS - 1)) for n in range(_MOST_ROWS)})
+        _print(on_front.iloc[picks], ["rank", "name", *varied], figures)
+    print()
+    shown = {"limit": "limit", "nearest": "best reached", "best_without": f"best {found.by} without it"}
+    _print(found.constraints.reset_index(), ["constraint", "designs_meeting", "binds"], shown)
+    lines = ["", found.verdict]
+    if found.best is not None and found.result is not None:
+        lines.append(", ".join(f"{key} = {value}" for key, value in found.best.items()))
+        lines += [f"{'; '.join(priced)}." for priced in [economic_lines(found.result.summary)] if priced]
+        if found.confirmation is not None:
+            ours, theirs = (run.summary.get(found.by) for run in (found.result, found.confirmation))
+            if ours is not None and theirs is not None:
+                lines.append(f"{found.by}: {ours:,.6g} on the fast engine, {theirs:,.6g} in EnergyPlus.")
+    print(printable("\n".join(lines)))

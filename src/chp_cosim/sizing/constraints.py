@@ -1,0 +1,149 @@
+"""The ``[search]`` table: what a design must meet, and which of those demands stands in the way."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Final
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from chp_cosim.assessment.definition import Definition, label, load_definition
+from chp_cosim.assessment.economics import whole_years
+from chp_cosim.errors import InputError
+from chp_cosim.results.columns import OPTIONAL_POWERS
+from chp_cosim.results.summary import UNMET_TOLERANCE, unmet_share
+from chp_cosim.scenario.fields import name_or_file
+from chp_cosim.scenario.judging import definition_names
+from chp_cosim.scenario.quantities import Share
+from chp_cosim.scenario.section import Number, Section
+from chp_cosim.sizing.trials import unmet_kwh
+
+Summary = Mapping[str, Any]
+_ROUNDING: Final = 1e-9
+
+
+class Goal(Section):
+    by: str = "present_cost"
+    max_unmet_electricity: Share = 0.0
+    max_unmet_heat: Share = UNMET_TOLERANCE
+    min_autonomy_hours: Annotated[Number, Field(gt=0)] | None = None
+    min_battery_soc: Share | None = None
+    net_zero: Annotated[str | Path, name_or_file(definition_names)] | None = None
+    at_most: dict[str, Number] = Field(default_factory=dict)
+    at_least: dict[str, Number] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Constraint:
+    name: str
+    measure: Callable[[Summary], float]
+    """NaN where it is unknown, which fails."""
+    limit: float
+    is_ceiling: bool = True
+
+    def __str__(self) -> str:
+        return f"{self.name} ({'at most' if self.is_ceiling else 'at least'} {self.limit:g})"
+
+    def holds(self, value: Any) -> Any:
+        return value <= self.limit + _ROUNDING if self.is_ceiling else value >= self.limit - _ROUNDING
+
+
+def figure_of(summary: Summary, key: str, absent: float = math.nan) -> float:
+    """A flow that a design lacks the equipment for is zero."""
+    if (value := summary.get(key)) is None:
+        return 0.0 if f"{key.removesuffix('_kwh')}_w" in OPTIONAL_POWERS else absent
+    return float(value)
+
+
+def _unmet_electricity(summary: Summary) -> float:
+    lacking_kwh = unmet_kwh(summary)
+    return lacking_kwh / (summary["electricity_demand_kwh"] + lacking_kwh) if lacking_kwh else 0.0
+
+
+def _over_limit(summary: Summary, key: str, limit_per_m2: float) -> float:
+    """The yearly balance, less what the definition allows."""
+    allowed = limit_per_m2 * figure_of(summary, "floor_area_m2") if limit_per_m2 else 0.0
+    return figure_of(summary, key) / (whole_years(summary) or math.nan) - allowed
+
+
+def _net_zero(definition: Definition, name: str) -> list[Constraint]:
+    """The definition's own limits. One that has none is held to zero primary energy, or else to zero CO2."""
+    keys = {definition.primary_metric: "primary_energy_kwh", "co2": "co2_kg"}
+    limits = {metric: each.limit_per_m2 for metric, each in definition.metrics.items() if each.limit_per_m2 is not None}
+    limits = limits or {definition.primary_metric or "co2": 0.0}
+    if stray := [metric for metric in limits if metric not in keys or metric not in definition.metrics]:
+        raise InputError(f"search.net_zero: a run's summary has no {stray[0]} under {name}. Use another definition.")
+    return [
+        Constraint(f"net_zero.{keys[metric]}", partial(_over_limit, key=keys[metric], limit_per_m2=limit), 0.0)
+        for metric, limit in limits.items()
+    ]
+
+
+def constraints_of(goal: Goal) -> list[Constraint]:
+    found = [
+        Constraint("max_unmet_electricity", _unmet_electricity, goal.max_unmet_electricity),
+        Constraint("max_unmet_heat", unmet_share, goal.max_unmet_heat),
+    ]
+    for name, key, without_battery in (
+        ("min_autonomy_hours", "battery_autonomy_hours", 0.0),
+        ("min_battery_soc", "battery_lowest_soc", 1.0),
+    ):
+        if (limit := getattr(goal, name)) is not None:
+            found.append(Constraint(name, partial(figure_of, key=key, absent=without_battery), limit, False))
+    if goal.net_zero:
+        found += _net_zero(load_definition(goal.net_zero), label(goal.net_zero))
+    for table in ("at_most", "at_least"):
+        for key, limit in getattr(goal, table).items():
+            found.append(Constraint(f"{table}.{key}", partial(figure_of, key=key), limit, table == "at_most"))
+    return found
+
+
+def failures(constraints: Sequence[Constraint], summary: Summary) -> list[str]:
+    return [each.name for each in constraints if not each.holds(each.measure(summary))]
+
+
+def review(
+    constraints: Sequence[Constraint], summaries: Sequence[Summary], scores: np.typing.NDArray[np.float64], sign: int
+) -> pd.DataFrame:
+    """One row a constraint. It binds if dropping it alone lets in a better design, or if no design meets it.
+
+    ``scores`` are lowest where best, and ``sign`` turns them back into the figure that is ranked by.
+    """
+    values = np.array([[each.measure(summary) for summary in summaries] for each in constraints])
+    met = np.array([each.holds(row) for each, row in zip(constraints, values, strict=True)])
+    known = np.isfinite(scores)
+    best = scores[met.all(axis=0) & known].min(initial=np.inf)
+    rows = []
+    for place, each in enumerate(constraints):
+        others = np.delete(met, place, axis=0).all(axis=0) & known
+        without = scores[others].min(initial=np.inf)
+        pool = pd.Series(values[place][others] if others.any() else values[place])
+        rows.append(
+            {
+                "constraint": each.name,
+                "limit": each.limit,
+                "designs_meeting": int(met[place].sum()),
+                "nearest": pool.min() if each.is_ceiling else pool.max(),
+                "best_without": sign * without if np.isfinite(without) else np.nan,
+                "binds": bool(without < best or not met[place].any()),
+            }
+        )
+    return pd.DataFrame(rows).set_index("constraint")
+
+
+def why_none(constraints: Sequence[Constraint], table: pd.DataFrame, designs: int) -> str:
+    """Why no design is feasible, from their `review`."""
+    reasons = []
+    for each, row in zip(constraints, table.to_dict("records"), strict=True):
+        if row["binds"]:
+            among = "those that meet the rest" if pd.notna(row["best_without"]) else "all"
+            near = f"the nearest among {among} is {row['nearest']:.4g}" if pd.notna(row["nearest"]) else "it is unknown"
+            reasons.append(f"{each} binds: {near}.")
+    if not reasons:
+        failing = [str(each) for each, met in zip(constraints, table["designs_meeting"], strict=True) if met < designs]
+        reasons = [f"Each of {', '.join(failing)} can be met, but dropping any one of them is not enough."]
+    return " ".join(["No design meets the constraints.", *reasons, "Widen the ranges, or relax that."])
