@@ -138,7 +138,7 @@ class Pen:
         self.lines.append(Line(self._part, "check", name, label, rule, numbers, passed=passed, mend=mend))
 
     def rating(self, key: str, label: str, rule: str, value: float | None, mend: str) -> None:
-        """Check against a data sheet's figure, which is the rule's right side. Without one, say that it is unchecked."""
+        """Check against a data sheet's figure, which is the rule's right side, or say that it is lacking."""
         if value is None:
             self.lacking(key, label)
         else:

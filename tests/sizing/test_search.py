@@ -1,0 +1,117 @@
+"""The search over sizes."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from helpers import run, short
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+from typer.testing import CliRunner
+
+from chp_cosim import InputError, Result
+from chp_cosim.cli.main import app
+from chp_cosim.report.sizing import search_page
+from chp_cosim.sizing import search
+from chp_cosim.sizing.constraints import Goal, constraints_of, failures
+from chp_cosim.sizing.designs import Designs
+from chp_cosim.sizing.searching import front
+
+pytestmark = pytest.mark.filterwarnings("ignore::chp_cosim.ResultWarning")
+SIZES = {"pv.area_m2": [5, 20], "battery.capacity_kwh": {"low": 0, "high": 30, "step": 15}}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("search")
+
+
+def test_the_cheapest_feasible_design_wins(cabin, folder):
+    found = search(cabin, sweep=SIZES, goal={"min_battery_soc": 0.3}, out=folder, jobs=1)
+    feasible = {}
+    for area, kwh in ((area, kwh) for area in (5, 20) for kwh in (0, 15, 30)):
+        summary = run(cabin.with_values({"pv.area_m2": area, "battery.capacity_kwh": kwh})).summary
+        if summary["electricity_unmet_kwh"] == 0 and summary["battery_lowest_soc"] >= 0.3:
+            feasible[area, kwh] = summary["present_cost"]
+    assert 1 < len(feasible) < 6
+    assert tuple(found.best.values()) == min(feasible, key=feasible.get)
+    assert found.ranking["present_cost"][: len(feasible)].tolist() == approx(sorted(feasible.values()))
+    assert found.ranking["feasible"].sum() == len(feasible)
+    assert Result.load(folder / "best").summary["present_cost"] == approx(min(feasible.values()))
+    assert found.confirmation is None  # there is no building
+    assert b"Cost against" in search_page(found, "cabin")
+
+
+def test_if_nothing_is_feasible_the_binding_constraint_is_named(cabin, folder):
+    found = search(cabin, sweep=SIZES, goal={"min_autonomy_hours": 1000}, out=folder, jobs=1)
+    assert found.best is None and not (folder / "best").exists()
+    assert found.constraints["binds"].to_dict() == {
+        "max_unmet_electricity": False,
+        "max_unmet_heat": False,
+        "min_autonomy_hours": True,
+    }
+    assert (
+        f"min_autonomy_hours (at least 1000) binds: the nearest among those that meet the rest is {30 / 713 * 8760:.4g}"
+        in found.verdict
+    )
+    assert json.loads(found.to_json())["summary"] is None
+    assert b"No design meets" in search_page(found, "cabin")
+
+
+def test_net_zero_is_the_definitions_own_verdict(house):
+    from chp_cosim.assessment import assess
+
+    constraints, verdicts = constraints_of(Goal(net_zero="doe-2015")), []
+    for power_w in (5000, 40000):
+        result = run(house.with_values({"pv.rated_power_w": power_w, "assessment.definition": "doe-2015"}))
+        verdicts.append(assess(result, definitions="doe-2015").definitions["verdict"].iloc[0])
+        assert (failures(constraints, result.summary) == []) == (verdicts[-1] == "met")
+    assert verdicts == ["not met", "met"]
+
+
+def test_the_winner_is_confirmed_in_energyplus(tmp_path):
+    run(short(engine="fast", period__end="01-01", period__step_minutes=10))  # records the building
+    (tmp_path / "day.toml").write_text(
+        '[period]\nend = "01-01"\nstep_minutes = 10\n[search]\nby = "primary_energy_kwh"\nmax_unmet_heat = 0.05\n'
+    )
+    options = ["--set", "sweep.chp.rated_power_w=[0, 3000]", "--out", str(tmp_path / "out"), "--jobs", "1", "--json"]
+    done = CliRunner().invoke(app, ["size", "search", str(tmp_path / "day.toml"), *options], catch_exceptions=False)
+    found = json.loads(done.stdout)
+    assert found["best"] == {"chp.rated_power_w": 3000} and "confirmed in EnergyPlus" in found["verdict"]
+    confirmed = Result.load(tmp_path / "out" / "best-energyplus").summary
+    assert (confirmed["engine"], confirmed["chp_rated_power_w"]) == ("energyplus", 3000)
+    assert confirmed["primary_energy_kwh"] == approx(found["summary"]["primary_energy_kwh"], rel=0.05)
+    assert found["ranking"][0]["energyplus_fails"] == "nothing"
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1, max_size=12))
+def test_the_front_is_what_nothing_beats(points):
+    on_front = front(*np.array(points, dtype=float).T)
+    unbeaten = {one for one in points if not any(a <= one[0] and b <= one[1] and (a, b) != one for a, b in points)}
+    assert sorted(point for point, on in zip(points, on_front, strict=True) if on) == sorted(unbeaten)
+
+
+def test_ranges_hold_both_ends():
+    designs = Designs("house-search", {"sweep.tank.volume_m3": {"low": 0.1, "high": 0.3, "step": 0.1}}, None, None)
+    assert len(designs) == 5 * 3 * 9 * 3
+    assert designs.scenario(len(designs) - 1).tank.volume_m3 == 0.3
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"economics": None}, "needs prices"),
+        ({"economics.wind": None}, "[economics.wind] is missing"),
+        ({"search.by": "co2"}, "Did you mean 'co2_kg'"),
+        ({"search.min_autonomy": 3}, "Did you mean 'min_autonomy_hours'"),
+        ({"sweep.wind.count": {"low": 2, "high": 1, "step": 1}}, "from low up to high"),
+        ({"sweep.wind.count": {"low": 0, "high": 1e9, "step": 1}}, "longer step"),
+        ({"search.by": "co2_kg", "search.net_zero": "doe-2015", "period.end": "06-30"}, "whole year"),
+    ],
+)
+def test_a_search_that_cannot_be_decided_is_refused_at_once(cabin, tmp_path, changes, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        search(cabin, changes, sweep=SIZES, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
