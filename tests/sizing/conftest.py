@@ -17,7 +17,7 @@ def house():
             "tariff": {"import_per_kwh": 0.35, "export_per_kwh": 0.15, "fuel_per_kwh": 0.07},
             "economics": {
                 "currency": "EUR",
-                "chp": {"price": 2000, "price_per_kw": 2000, "upkeep_per_kwh": 0.02, "life_hours": 60000},
+                "chp": {"price": 2000, "price_per_kw": 2000, "upkeep_per_kwh": 0.02, "life_hours": 100000},
                 "tank": {"price_per_m3": 1000},
                 "boiler": {"price": 3000, "upkeep_share": 0.02},
                 "other": {"flue": {"price": 500, "in_baseline": True}, "meter": {"price": 300}},

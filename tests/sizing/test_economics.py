@@ -18,7 +18,7 @@ def priced(house):
 
 def test_a_run_is_priced_beside_its_baseline(priced):
     summary, factor = priced.summary, present_worth_factor(20, 0.03)
-    life, upkeep = 60000 / summary["chp_run_hours"], 60 + 0.02 * summary["chp_electricity_kwh"]
+    life, upkeep = 100000 / summary["chp_run_hours"], 60 + 0.02 * summary["chp_electricity_kwh"]
     assert 10 < life < 20
     renewal = 6000 / 1.03**life - 6000 * (2 - 20 / life) / 1.03**20
     assert summary["investment"] == 6000 + 1000 + 3000 + 800

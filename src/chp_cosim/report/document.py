@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Final, Unpack
 
+from chp_cosim.assessment.economics import economic_lines
 from chp_cosim.errors import InputError
 from chp_cosim.files import write_file
 from chp_cosim.report import balances, headline, maps, origins, tables, verdicts, weeks
@@ -115,6 +116,9 @@ def _sections(runs: Sequence[Run], charts: Sequence[Charts]) -> Iterator[Section
     if any(run.judged.summary["chp_fuel_hhv_kwh"] for run in runs):
         judged += [*assessed("cogeneration"), *assessed("allocation")]
     yield Section("Definitions", judged)
+    priced = ((run.name, lines) for run in runs if (lines := economic_lines(run.judged.summary)))
+    costs = [Text(f"{name}: " * (len(runs) > 1) + f"{'; '.join(lines)}.") for name, lines in priced]
+    yield Section("Economics", [*costs, *assessed("economics", folded=False)])
     yield Section("Checks and provenance", [*origins.checks(runs), *origins.provenance(runs)])
 
 

@@ -61,7 +61,7 @@ def _charge(result: "Result") -> Chart:
         for key, name in (("min", "Lowest of the day"), ("max", "Highest of the day"))
     ]
     axes = {"xaxis": style.axis("", tickformat="%b"), "yaxis": style.axis("Charge (%)", range=[0, 102])}
-    return Chart("The battery's charge", style.figure(traces, **axes))
+    return Chart("The battery's charge", style.figure(traces, height=320, **axes))
 
 
 def _front(found: "Search") -> Iterator[Block]:

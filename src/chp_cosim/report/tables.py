@@ -90,6 +90,17 @@ _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
             ("To heat [kWh HHV]", "heat_fuel_hhv_kwh", ",.0f"),
         ),
     ),
+    "economics": (
+        "Present cost by item",
+        (
+            ("Item", "item", ""),
+            ("Price", "price", ",.0f"),
+            ("Upkeep a year", "upkeep_per_year", ",.0f"),
+            ("Life [years]", "life_years", ".1f"),
+            ("Replaced", "replacements", ".0f"),
+            ("Present cost", "present_cost", ",.0f"),
+        ),
+    ),
     "factors": (
         "Weighting factors",
         (

@@ -64,7 +64,8 @@ class Ledger:
 
     def judging(self, scenario: Scenario) -> str:
         """A hash of how the series is judged. The summary names the definition, so its name counts too."""
-        return self._hash(scenario, JUDGING, Path(scenario.assessment.definition).name)
+        names = [name for name in JUDGING if name != "economics"]  # which is applied to the finished summary
+        return self._hash(scenario, names, Path(scenario.assessment.definition).name)
 
     def _hash(self, scenario: Scenario, names: Iterable[str], extra: object) -> str:
         tables, sources = to_tables(scenario), self.sources(scenario, names)

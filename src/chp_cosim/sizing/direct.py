@@ -78,7 +78,8 @@ def least_battery(
             return False
         second = year_after(with_battery(kwh), first)
         left[kwh] = float(first.series["battery_soc"].iloc[-1])
-        return short_kwh(second) <= slack_kwh and second.summary["battery_stored_kwh"] >= -1e-6 * max(asked_kwh, kwh)
+        is_steady = second.summary["battery_stored_kwh"] >= -1e-6 * max(asked_kwh, kwh)
+        return bool(short_kwh(second) <= slack_kwh and is_steady)
 
     table = with_battery(0).battery
     assert table is not None
