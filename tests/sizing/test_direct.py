@@ -79,3 +79,15 @@ def test_the_hourly_check_can_fail_and_takes_a_turbine():
     summary = design_sheet("nepal-village", case_2, check=True).result.summary
     assert summary["investment"] == approx(150722, abs=0.1)
     assert summary["wind_electricity_kwh"] > 0
+
+
+def test_a_sheet_takes_its_sun_from_a_weather_file():
+    changes = {"site.weather": "chicago", "site.irradiation_kwh_m2_day": None, "check.pv.glass_reflection": False}
+    sheet = design_sheet(
+        "nepal-village",
+        changes | {"pv.losses": 0, "pv.temperature_coefficient_per_k": 0, "controller": None},
+        check=True,
+    )
+    daily_kwh = sheet.result.series["pv_electricity_w"].resample("MS").mean() * 24 / sheet.values["pv.rated_power_w"]
+    assert sheet.values["pv.irradiation_kwh_m2_day"] == approx(daily_kwh.min())
+    assert "controller.max_pv_power_w" in sheet.unchecked

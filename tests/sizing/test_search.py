@@ -5,15 +5,17 @@ import re
 
 import numpy as np
 import pytest
-from helpers import run, short
+from helpers import run
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from typer.testing import CliRunner
 
 from chp_cosim import InputError, Result
+from chp_cosim.assessment import assess
 from chp_cosim.cli.main import app
 from chp_cosim.report.sizing import search_page
+from chp_cosim.scenario.judging import DEFINITIONS_FOLDER
 from chp_cosim.sizing import search
 from chp_cosim.sizing.constraints import Goal, constraints_of, failures
 from chp_cosim.sizing.designs import Designs
@@ -61,8 +63,6 @@ def test_if_nothing_is_feasible_the_binding_constraint_is_named(cabin, folder):
 
 
 def test_net_zero_is_the_definitions_own_verdict(house):
-    from chp_cosim.assessment import assess
-
     constraints, verdicts = constraints_of(Goal(net_zero="doe-2015")), []
     for power_w in (5000, 40000):
         result = run(house.with_values({"pv.rated_power_w": power_w, "assessment.definition": "doe-2015"}))
@@ -72,9 +72,8 @@ def test_net_zero_is_the_definitions_own_verdict(house):
 
 
 def test_the_winner_is_confirmed_in_energyplus(tmp_path):
-    run(short(engine="fast", period__end="01-01", period__step_minutes=10))  # records the building
     (tmp_path / "day.toml").write_text(
-        '[period]\nend = "01-01"\nstep_minutes = 10\n[search]\nby = "primary_energy_kwh"\nmax_unmet_heat = 0.05\n'
+        '[period]\nend = "01-01"\nstep_minutes = 20\n[search]\nby = "primary_energy_kwh"\nmax_unmet_heat = 0.05\n'
     )
     options = ["--set", "sweep.chp.rated_power_w=[0, 3000]", "--out", str(tmp_path / "out"), "--jobs", "1", "--json"]
     done = CliRunner().invoke(app, ["size", "search", str(tmp_path / "day.toml"), *options], catch_exceptions=False)
@@ -84,6 +83,24 @@ def test_the_winner_is_confirmed_in_energyplus(tmp_path):
     assert (confirmed["engine"], confirmed["chp_rated_power_w"]) == ("energyplus", 3000)
     assert confirmed["primary_energy_kwh"] == approx(found["summary"]["primary_energy_kwh"], rel=0.05)
     assert found["ranking"][0]["energyplus_fails"] == "nothing"
+
+    # A constraint that only the fast engine's longer step can meet
+    goal = {"at_least.step_minutes": 20}
+    refuted = search(
+        tmp_path / "day.toml", sweep={"chp.rated_power_w": [0, 3000]}, goal=goal, out=tmp_path / "out", confirm=1
+    )
+    assert refuted.best is None and "in EnergyPlus not the best 1" in refuted.verdict
+    assert refuted.ranking["energyplus_fails"][0] == "at_least.step_minutes"
+    assert not (tmp_path / "out" / "best-energyplus").exists()
+
+
+def test_the_estonian_allowance(tmp_path):
+    """Lill (2021): 145 kWh/m² on 93.2 m² leave what is over 13,514 kWh to be made on site."""
+    text = (DEFINITIONS_FOLDER / "doe-2015.toml").read_text("utf-8")
+    (tmp_path / "estonia.toml").write_text(text.replace("limit_per_m2 = 0", "limit_per_m2 = 145"), "utf-8")
+    constraint = constraints_of(Goal(net_zero=tmp_path / "estonia.toml"))[-1]
+    year = {"primary_energy_kwh": 15000, "floor_area_m2": 93.2, "period_hours": 8760}
+    assert constraint.measure(year) == approx(15000 - 13514)
 
 
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1, max_size=12))

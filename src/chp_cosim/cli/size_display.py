@@ -43,8 +43,10 @@ def show_search(found: "Search") -> None:
         picks = sorted({round(n * (len(on_front) - 1) / (_MOST_ROWS - 1)) for n in range(_MOST_ROWS)})
         _print(on_front.iloc[picks], ["rank", "name", *varied], figures)
     print()
-    shown = {"limit": "limit", "nearest": "best reached", "best_without": f"best {found.by} without it"}
-    _print(found.constraints.reset_index(), ["constraint", "designs_meeting", "binds"], shown)
+    limits = found.constraints.reset_index().rename(columns={"designs_meeting": "designs that meet it"})
+    limits["best reached"] = [float(f"{value:.5g}") for value in limits["nearest"]]
+    plain = ["constraint", "limit", "best reached", "designs that meet it", "binds"]
+    _print(limits, plain, {"best_without": f"best {found.by} without it"})
     lines = ["", found.verdict]
     if found.best is not None and found.result is not None:
         lines.append(", ".join(f"{key} = {value}" for key, value in found.best.items()))

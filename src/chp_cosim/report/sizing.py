@@ -29,7 +29,7 @@ _FIGURES: Final = {
 
 
 def _lines(title: str, lines: Sequence[Line]) -> Table:
-    rows = [[line.label, line.formula, line.numbers, line.outcome] for line in lines]
+    rows = [[line.label, line.formula, line.numbers, "✘ " * (line.passed is False) + line.outcome] for line in lines]
     return Table(title, ["", "Formula", "With the figures", "Result"], rows, pd.DataFrame(map(asdict, lines)))
 
 
@@ -110,7 +110,7 @@ def _front(found: "Search") -> Iterator[Block]:
 
 
 def _form(values: "pd.Series[Any]") -> str:
-    return ",.0f" if values.abs().max() >= 100 else ",.3f"
+    return ",.0f" if values.abs().max() >= 100 else ",.3g"
 
 
 def _columns(found: "Search") -> list[tuple[str, str, str]]:
@@ -125,10 +125,10 @@ def _columns(found: "Search") -> list[tuple[str, str, str]]:
 
 
 def _both_engines(fast: "Result", energyplus: "Result", by: str) -> Table:
-    keys = dict.fromkeys((by, *_FIGURES, "chp_starts", "step_minutes"))
+    keys = {by: by} | _FIGURES | {"chp_starts": "CHP starts", "step_minutes": "Step (min)"}
     rows = [(key, fast.summary[key], energyplus.summary.get(key)) for key in keys if fast.summary.get(key) is not None]
     data = pd.DataFrame(rows, columns=["figure", "fast", "energyplus"])
-    shown = [[_FIGURES.get(key, key), cell(ours, ",.1f"), cell(theirs, ",.1f")] for key, ours, theirs in rows]
+    shown = [[keys[key], cell(ours, ",.1f"), cell(theirs, ",.1f")] for key, ours, theirs in rows]
     return Table("The best design in both engines", ["", "Fast engine", "EnergyPlus"], shown, data)
 
 

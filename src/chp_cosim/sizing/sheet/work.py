@@ -55,6 +55,9 @@ def design_sheet(
         sources.wind(pen, plan.wind, plan.site)
     if plan.controller and plan.pv:
         sources.controller(pen, plan.controller, plan.pv, with_turbine=with_turbine)
+    elif plan.pv and plan.battery:
+        pen.begin("controller", "Charge controller")
+        pen.lacking("max_pv_power_w", "A controller suits the array and the battery")
     circuits(pen, plan, peaks_w)
     if plan.storage_bank:
         stores.storage_bank(pen, plan.storage_bank)
