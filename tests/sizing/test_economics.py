@@ -27,7 +27,7 @@ def test_a_run_is_priced_beside_its_baseline(priced):
     assert summary["baseline_present_cost"] == approx(4500 + factor * (60 + summary["baseline_operating_cost"]))
     saved = summary["baseline_operating_cost"] + 60 - summary["operating_cost"] - upkeep
     assert saved * present_worth_factor(summary["payback_years"], 0.03) == approx(6300, rel=1e-3)
-    assert summary["cost_per_kwh_used"] == approx(summary["present_cost"] / 20 / 12000)
+    assert summary["cost_per_kwh_used"] == approx(summary["present_cost"] / 20 / summary["electricity_demand_kwh"])
     assert summary["levelised_cost_per_kwh"] == approx(summary["present_cost"] / factor / 50000, rel=1e-3)
 
 
