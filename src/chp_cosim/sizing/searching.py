@@ -14,7 +14,7 @@ import pandas as pd
 
 from chp_cosim.assessment.economics import OPENINGS, whole_years
 from chp_cosim.assessment.tables import records
-from chp_cosim.batch.confirming import Ranking
+from chp_cosim.batch.confirming import Ranking, twin
 from chp_cosim.batch.execute import Progress
 from chp_cosim.batch.runner import run_batch
 from chp_cosim.batch.store import check_folder
@@ -272,13 +272,12 @@ def _confirmed(
     for place in places:
         row = records(ranked.loc[[place]])[0]
         same = {
-            "engine": "energyplus",
-            "period.step_minutes": min(max(row["step_minutes"], 1), _CONFIRM_STEP_MINUTES),
+            "period.step_minutes": min(row["step_minutes"], _CONFIRM_STEP_MINUTES),
             "chp.rated_power_w": row["chp_rated_power_w"],
             "tank.volume_m3": row["tank_volume_m3"],
             "boiler.capacity_w": row["boiler_capacity_w"],
         }
-        scenario, stage = designs.scenario(place).with_values(same), f"Confirming {row['name']}"
+        scenario, stage = twin(designs.scenario(place).with_values(same)), f"Confirming {row['name']}"
         try:
             result = trial(scenario, baseline="baseline_co2_kg" in row, progress=_showing(report, stage))
         except (InputError, SimulationError) as error:
