@@ -12,6 +12,7 @@ from chp_cosim._version import __version__
 if TYPE_CHECKING:
     from chp_cosim.batch.runner import run_batch
     from chp_cosim.batch.study import Study
+    from chp_cosim.control.briefing import Briefing
     from chp_cosim.control.interface import ChpMode, Command, Controller, Observation, Ratings
     from chp_cosim.engines.energyplus.eppy_models import open_idf
     from chp_cosim.errors import InputError, ResultWarning, SimulationError
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from chp_cosim.simulation.simulate import simulate
 
 __all__ = [
+    "Briefing",
     "ChpMode",
     "Command",
     "Controller",
@@ -40,6 +42,7 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("ChpMode", "Command", "Controller", "Observation", "Ratings"), "control.interface"),
     **dict.fromkeys(("InputError", "ResultWarning", "SimulationError"), "errors"),
+    "Briefing": "control.briefing",
     "Result": "results.result",
     "Scenario": "scenario.scenario",
     "Study": "batch.study",

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from chp_cosim.assessment.bound import bound_table
 from chp_cosim.assessment.cogeneration import allocation_table, cogeneration_table
 from chp_cosim.assessment.costs import has_prices, monthly_costs
 from chp_cosim.assessment.definition import RULES, Definition, label, load_definition
@@ -49,6 +50,7 @@ def assess(
     settings: Mapping[str, Any] | None = None,
     tariff: Mapping[str, Any] | FilePath | None = None,
     economics: Mapping[str, Any] | FilePath | None = None,
+    bound: bool = True,
     floor_area_m2: float | None = None,
     chp_fuel: str | None = None,
     boiler_fuel: str | None = None,
@@ -64,7 +66,8 @@ def assess(
     ``definitions`` are bundled names or TOML files, by default all that are bundled; the first one given is also behind
     the headline figures. ``settings`` holds keys of ``[assessment]``, and applies to every definition. ``tariff`` is a
     ``[tariff]`` table or a TOML file with one, and ``economics`` likewise. The fuels are the case's, ``natural-gas``
-    unless told; a baseline of meters burns natural gas. The last four arguments say what a CSV file leaves open.
+    unless told; a baseline of meters burns natural gas. ``bound=False`` skips the bound, which takes about a second
+    for each objective of a year. The last four arguments say what a CSV file leaves open.
 
     Raises `InputError` for bad input.
     """
@@ -95,9 +98,9 @@ def assess(
     if floor_area_m2 is None and isinstance(case, Result):
         floor_area_m2 = case.summary.get("floor_area_m2") or None
     carried = [text for text in case.warnings if not text.startswith(OPENINGS)] if isinstance(case, Result) else []
-    judged = _judge(
-        runs, chosen, rules, prices, floor_area_m2, [*carried, *reader.notes, *_cautions(runs, rules, prices)]
-    )
+    notes = [*carried, *reader.notes, *_cautions(runs, rules, prices)]
+    bounded = case if bound and isinstance(case, Result) else None
+    judged = _judge(runs, chosen, rules, prices, floor_area_m2, notes, bounded)
     return _priced(judged, {"case": case, **others}, _economics(economics, own.get("economics", {})))
 
 
@@ -251,6 +254,7 @@ def _judge(
     tariff: Tariff,
     floor_area_m2: float | None,
     notes: list[str],
+    result: Result | None,
 ) -> Assessment:
     case = runs["case"]
     name, first = next(iter(definitions.items()))
@@ -279,5 +283,6 @@ def _judge(
         cogeneration=cogeneration_table(case, settings),
         allocation=allocation_table(case, settings),
         economics=_items([]),
+        bound=bound_table(result, runs, first, settings, tariff),
         notes=tuple(dict.fromkeys(notes)),
     )

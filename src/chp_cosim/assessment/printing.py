@@ -63,6 +63,13 @@ _ITEMS: Final = (
     ("Replaced", "replacements", "d"),
     ("Present cost", "present_cost", ",.0f"),
 )
+_BOUND: Final = (
+    ("This run", "run", ",.1f"),
+    ("Bound", "bound", ",.1f"),
+    ("Gap", "gap", ",.1f"),
+    ("Best saving", "best_saving", ".1%"),
+    ("Share reached", "share_of_best_saving", ".1%"),
+)
 _GRID: Final = (
     ("Load cover", "load_cover", ".1%"),
     ("Supply cover", "supply_cover", ".1%"),
@@ -157,6 +164,8 @@ def sections(assessment: Assessment) -> Iterator[RenderableType]:
             cells,
             words=2,
         )
+    if rows := records(assessment.bound.dropna(subset="bound").reset_index()):
+        yield _by_row("Against the best that any controller could do", "objective", rows, _BOUND)
     yield _by_row("Seasons", "season", records(assessment.seasons.reset_index()), _PERIODS)
     yield _by_row("Months", "month", records(assessment.months.reset_index()), _PERIODS)
     yield _by_row("Load match by resolution", "resolution", records(assessment.grid.reset_index()), _GRID)

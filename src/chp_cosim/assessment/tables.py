@@ -39,6 +39,8 @@ class Assessment:
     """The CHP's fuel, shared between electricity and heat by each method."""
     economics: pd.DataFrame
     """Price, upkeep, life and present cost by item. Empty unless the present cost is known."""
+    bound: pd.DataFrame
+    """The least that any controller could reach, and the gap to it. Empty for meters."""
     notes: tuple[str, ...]
     """What was assumed, and what must be known before the figures are used."""
 

@@ -1,9 +1,11 @@
 """The plant's own controls, which stand between any controller and the equipment."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import Final
 
 from chp_cosim.control.interface import Ratings
+from chp_cosim.equipment.boiler import MIN_LOAD
 from chp_cosim.equipment.plant import CHARGE_C, MIN_RISE_K, Plant
 from chp_cosim.equipment.store import Store
 from chp_cosim.equipment.tank import NODES
@@ -60,6 +62,8 @@ class Governor:
         """Whether the return is, or lately was, too hot for the CHP to run."""
         self.state_s = 1e9
         self.boiler_wanted = False
+        self.boiler_aim_w = inf
+        """The heat that the flow is set for while the boiler fires, if that is under its capacity."""
         self.electric_heat_w = self.electric_heat_c = 0.0
         """Heat from electricity for the loop to carry in this step, and its temperature if it is all the heat."""
 
@@ -112,7 +116,7 @@ class Governor:
         if excess_k > _OUTLET_MARGIN_K:
             heat_w += excess_k * self.release_w_per_k
         if self.boiler_on:
-            heat_w += self.boiler_w
+            heat_w += min(max(self.boiler_aim_w, MIN_LOAD * self.boiler_w), self.boiler_w)
         if heat_w == 0.0:
             if self.electric_heat_w == 0.0:
                 return 0.0

@@ -85,6 +85,9 @@ class Observation(NamedTuple):
     """A share of the capacity."""
     ultracapacitor_soc: float = 0.0
     hydrogen_soc: float = 0.0
+    chp_fuel_hhv_w: float = 0.0
+    """Burnt over the last step, as is the next."""
+    boiler_fuel_hhv_w: float = 0.0
 
     @property
     def time(self) -> datetime:
@@ -109,6 +112,8 @@ class Command(NamedTuple):
     """Electric power, as is the next."""
     immersion_heater_w: float | None = None
     generator_w: float | None = None
+    boiler_w: float | None = None
+    """The heat to aim for while the boiler fires, down to a tenth of its capacity. ``None`` is its capacity."""
 
 
 PLAIN: Final = Command()[2:]

@@ -6,6 +6,7 @@ import traceback
 import types
 from collections.abc import Mapping
 from functools import cache, lru_cache
+from math import isfinite
 from pathlib import Path
 from typing import Any, Final, get_type_hints
 
@@ -130,6 +131,23 @@ def defaults(strategy: str) -> dict[str, Any]:
 def make_controller(strategy: str, parameters: Mapping[str, Any]) -> Controller:
     controller: Controller = controller_class(strategy)(**parameters)
     return controller
+
+
+def brief(controller: object, briefing: object) -> None:
+    """Hand over the briefing, if one was prepared: that is, if the controller has a ``brief`` method."""
+    if briefing is not None:
+        controller.brief(briefing)  # type: ignore[attr-defined]
+
+
+def own_summary(controller: object) -> dict[str, Any]:
+    """The plain values of a controller's ``summary`` dict, as entries for the run's."""
+    found = getattr(controller, "summary", None)
+    entries = (
+        {f"controller_{k}": getattr(v, "item", lambda v=v: v)() for k, v in found.items() if not getattr(v, "ndim", 0)}
+        if isinstance(found, dict)
+        else {}
+    )
+    return {k: v for k, v in entries.items() if isinstance(v, str | int) or (isinstance(v, float) and isfinite(v))}
 
 
 def user_traceback(error: BaseException) -> str:

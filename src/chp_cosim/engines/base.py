@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     import pandas as pd
 
+    from chp_cosim.control.briefing import Array, Briefing
     from chp_cosim.control.interface import Controller
     from chp_cosim.scenario.scenario import Scenario
 
@@ -28,6 +29,16 @@ class Monitor:
     """Called with the share of the run that is done."""
     cancel: threading.Event = field(default_factory=threading.Event)
     """Set this, from any thread, and the run raises `Cancelled`."""
+
+
+@dataclass(frozen=True)
+class Foresight:
+    """What is known of a run before it starts. An engine only passes these on."""
+
+    briefing: Briefing | None = None
+    """For a controller that asks for one."""
+    price: Array | None = None
+    """In each step, for loads that are shifted to cheap hours."""
 
 
 @dataclass(frozen=True)
@@ -56,5 +67,5 @@ class Engine(Protocol):
     def identity(self, scenario: Scenario) -> dict[str, str]:
         """``engine_version``, and a hash of every file that the run reads and the scenario does not name."""
 
-    def run(self, scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Outcome:
+    def run(self, scenario: Scenario, controller: Controller | None, foresight: Foresight, monitor: Monitor) -> Outcome:
         """Simulate a resolved scenario, under its own strategy unless a controller is given."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Final
 
 from chp_cosim.equipment.chp import ChpUnit
-from chp_cosim.equipment.fluids import Water
+from chp_cosim.equipment.fluids import Water, heating_values
 
 CHARGE_C: Final = 70.0
 """The charging pump sets its flow so that water reaches the tank at this temperature."""
@@ -52,6 +52,11 @@ class Plant:
     def pump_j_per_kg(self) -> float:
         """The charging pump's electricity."""
         return PUMP_HEAD_PA / (self.water.density_kg_m3 * PUMP_MOTOR_EFFICIENCY * PUMP_IMPELLER_EFFICIENCY)
+
+    @property
+    def chp_hhv_per_lhv(self) -> float:
+        gas = heating_values(self.chp_fuel)
+        return gas.hhv_j_m3 / gas.lhv_j_m3
 
     @property
     def tank_j_per_k(self) -> float:

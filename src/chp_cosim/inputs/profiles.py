@@ -38,7 +38,7 @@ def _read(spec: SeriesFile, kind: str, _version: tuple[int, ...]) -> tuple["pd.S
             raise InputError(f"{spec.file}: the column '{values.name}' is in another unit. {mend} {_UNITS[kind]}.")
         if kind == "co2" and 0 < values.max() < 2:
             raise InputError(f"{spec.file}: no factor is above {values.max():g}, as if in kg/kWh. {mend} g/kWh.")
-    if kind != "price" and values.min() < 0:
+    if kind not in ("price", "signal") and values.min() < 0:
         raise InputError(f"{spec.file}: the factor at {values.idxmin()} is negative ({values.min():g}). Correct it.")
     return values, notes
 

@@ -119,6 +119,9 @@ def _sections(runs: Sequence[Run], charts: Sequence[Charts]) -> Iterator[Section
     priced = ((run.name, lines) for run in runs if (lines := economic_lines(run.judged.summary)))
     costs = [Text(f"{name}: " * (len(runs) > 1) + f"{'; '.join(lines)}.") for name, lines in priced]
     yield Section("Economics", [*costs, *assessed("economics", folded=False)])
+    relaxed = "A linear relaxation with perfect foresight and no losses: no controller can come out under it."
+    if bound := list(assessed("bound", folded=False, caption=relaxed)):
+        yield Section("Bound", bound)
     yield Section("Checks and provenance", [*origins.checks(runs), *origins.provenance(runs)])
 
 

@@ -81,6 +81,20 @@ _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
             ("Saving", "cogeneration_saving", ".1%"),
         ),
     ),
+    "bound": (
+        "Against the best that any controller could do",
+        (
+            ("Objective", "objective", ""),
+            ("Unit", "unit", ""),
+            ("This run", "run", ",.1f"),
+            ("Bound", "bound", ",.1f"),
+            ("Gap", "gap", ",.1f"),
+            ("Saving", "saving", ".1%"),
+            ("Best saving", "best_saving", ".1%"),
+            ("Share reached", "share_of_best_saving", ".1%"),
+            ("Missing because", "missing", ""),
+        ),
+    ),
     "allocation": (
         "Allocation of the CHP's fuel",
         (

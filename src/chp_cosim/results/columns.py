@@ -81,6 +81,7 @@ STORES: Final = {
 
 STATES: Final = {
     "chp_command_w": "The electric power that the controller asked for",
+    "electricity_deferred_w": "With load shifting: power put off, and negative while it is caught up",
     "chp_mode": "The CHP's mode at the end of the step: 0 off, 1 standby, 2 warm-up, 3 normal, 4 cool-down",
     "chp_starts": "1 in a step in which the CHP starts to burn fuel, else 0",
     "chp_warm_up_s": "Seconds of the step in warm-up",

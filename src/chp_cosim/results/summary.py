@@ -27,6 +27,15 @@ def totals(series: pd.DataFrame, step_s: float) -> dict[str, Any]:
     return summary
 
 
+def book_shifts(series: pd.DataFrame, step_s: float) -> dict[str, float]:
+    """Engines record what is put off as shed, and what is caught up as negative. Only what is left at the end is shed."""
+    deferred_w = series["electricity_deferred_w"] = series["electricity_shed_w"].to_numpy()
+    left_w = np.zeros(len(series))
+    left_w[-1] = max(round(float(deferred_w.sum()), 3), 0.0)
+    series["electricity_shed_w"] = left_w
+    return {"electricity_shifted_kwh": float(np.maximum(-deferred_w, 0).sum() * step_s / 3.6e6)}
+
+
 def balances_close(summary: Mapping[str, Any]) -> bool:
     return bool(
         abs(summary["heat_balance_residual"]) <= HEAT_TOLERANCE
@@ -64,6 +73,10 @@ def cautions(summary: Mapping[str, Any]) -> list[str]:
         found.append(
             f"The stores of electricity ended with {spent_kwh:,.1f} kWh less than they began with, which no figure "
             "weighs. Lower their initial_soc, or run a longer period."
+        )
+    if summary.get("controller_fallbacks"):
+        found.append(
+            f"The controller fell back on its thermostat {summary['controller_fallbacks']:,} times, for want of a plan."
         )
     if summary["chp_rated_power_w"] and not summary["chp_run_hours"]:
         found.append("The CHP never ran. Check the strategy and its parameters.")

@@ -16,6 +16,7 @@ from chp_cosim.inputs.text import read_toml
 from chp_cosim.scenario.demand import DemandTable
 from chp_cosim.scenario.economics import Economics
 from chp_cosim.scenario.fields import one_of
+from chp_cosim.scenario.foresight import ForecastSettings, Signal
 from chp_cosim.scenario.generation import Generator, Pv, Wind
 from chp_cosim.scenario.heating import HeatPump, ImmersionHeater, StorageStove, WoodStove
 from chp_cosim.scenario.judging import AssessmentSettings, Tariff
@@ -45,6 +46,8 @@ class Scenario(Section):
     boiler: Boiler = Boiler()
     control: Control = Control()
     load_management: LoadManagement = LoadManagement()
+    forecast: ForecastSettings = ForecastSettings()
+    signal: Signal | None = None
     pv: Pv | None = None
     wind: Wind | None = None
     generator: Generator | None = None

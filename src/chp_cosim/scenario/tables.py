@@ -188,7 +188,7 @@ class Control(Section):
 
 
 class LoadManagement(Section):
-    mode: Annotated[Literal["none", "shed"], one_of("none", "shed")] = "none"
+    mode: Annotated[Literal["none", "shed", "shift"], one_of("none", "shed", "shift")] = "none"
     limit_w: Annotated[Number, Field(gt=0)] | None = None
     shed: Names = ("tv", "dishwasher", "microwave", "washing_machine", "pc", "dryer")
     """Loads to switch off, first to last. Each entry is a name or a pattern, and is one group."""
@@ -197,6 +197,12 @@ class LoadManagement(Section):
     dim_to: Annotated[Number, Field(ge=0, lt=1)] = 0.85
     window_minutes: Annotated[Number, Field(gt=0, le=1440)] = 15.0
     hold_minutes: Annotated[Number, Field(gt=0, le=1440)] = 60.0
+    shift: Names = ("dishwasher", "washing_machine", "dryer")
+    """Loads whose cycles may wait."""
+    shift_to: Annotated[Literal["chp", "price"], one_of("chp", "price")] = "chp"
+    max_delay_hours: Annotated[Number, Field(gt=0, le=24)] = 6.0
+    cycle_above_w: Annotated[Number, Field(ge=0)] = 20.0
+    """A group that asks for no more than this is in standby."""
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:

@@ -39,6 +39,8 @@ def baselines_of(scenario: Scenario) -> dict[str, Scenario]:
             "control": {"strategy": "boiler-only"},
             "chp": {"rated_power_w": 0.0},
             **dict.fromkeys(SITE_TABLES),
+            "forecast": None,
+            "signal": None,
             "boiler.fuel": None,
             "boiler.on_below_c": scenario.baseline.boiler_on_below_c,
             "boiler.off_above_c": boiler_off_c(scenario.baseline.boiler_on_below_c),

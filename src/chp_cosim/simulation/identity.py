@@ -16,6 +16,7 @@ from chp_cosim.errors import InputError
 from chp_cosim.files import content_hash, package_sha256
 from chp_cosim.inputs.catalogue import models, weathers
 from chp_cosim.scenario.scenario import Scenario, input_files, to_tables
+from chp_cosim.simulation.foresight import depends_on_judging
 from chp_cosim.simulation.imports import imports_of, library_version
 
 Tables = dict[str, Any]
@@ -59,6 +60,7 @@ class Ledger:
 
     def fingerprint(self, scenario: Scenario, *also: str) -> str:
         """A hash of everything that the series depends on, and of the tables named in ``also``."""
+        also += JUDGING if depends_on_judging(scenario) else ()
         names = [name for name in type(scenario).model_fields if name in also or name not in (*JUDGING, "baseline")]
         return self._hash(scenario, names, self.engine(scenario))
 

@@ -21,8 +21,9 @@ from chp_cosim.equipment.fluids import heating_values
 from chp_cosim.files import content_hash, package_sha256
 from chp_cosim.inputs.catalogue import model_file, weather_file
 from chp_cosim.results.result import Result
-from chp_cosim.results.summary import balances_close, cautions, totals
+from chp_cosim.results.summary import balances_close, book_shifts, cautions, totals
 from chp_cosim.scenario.scenario import Scenario, to_tables
+from chp_cosim.simulation import foresight
 from chp_cosim.simulation.identity import Ledger, engine_of
 
 
@@ -31,6 +32,7 @@ def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
     check(scenario.assessment, scenario.tariff)
     if scenario.has_site:
         check_site(scenario)
+    foresight.check(scenario)
     strategy = scenario.control.strategy
     if strategy in STRATEGIES:
         parameters = loading.defaults(strategy) | scenario.control.parameters
@@ -86,7 +88,8 @@ def run_alone(
     }
     source = loading.source_file(scenario.control.strategy)
     files = {"controller.py": source.read_bytes()} if source else {}
-    outcome = engine.run(scenario, controller, monitor)
+    outcome = engine.run(scenario, controller, foresight.gather(scenario, controller, plant, monitor), monitor)
+    shifts = book_shifts(outcome.series, step_s(scenario)) if scenario.load_management.mode == "shift" else {}
     summary: dict[str, Any] = {
         **labels(scenario),
         "step_minutes": scenario.period.step_minutes,
@@ -94,8 +97,13 @@ def run_alone(
         "tank_volume_m3": plant.tank_volume_m3,
         "boiler_capacity_w": plant.boiler_capacity_w,
         **totals(outcome.series, step_s(scenario)),
+        **shifts,
         **outcome.facts,
     }
+    if foresight.wants_forecasts(scenario, controller):
+        summary["forecast"] = scenario.forecast.kind
+    if foresight.is_linear(scenario) and summary["coupling"] != "own plant":
+        provenance["plant_limits"] = foresight.plant_limits(scenario, plant)
     summary["chp_fuel_m3"] = summary["chp_fuel_hhv_kwh"] * 3.6e6 / heating_values(plant.chp_fuel).hhv_j_m3
     if scenario.has_site:
         summary |= site_figures(outcome.series, summary, scenario)

@@ -11,13 +11,26 @@ from chp_cosim.scenario.section import Number
 Minutes = Annotated[Number, Field(ge=0, le=10080)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Celsius = Annotated[Number, Field(ge=10, le=98)]
+Hour = Annotated[Number, Field(ge=0, le=24)]
 
+_RESTART_K: Final = 10.0
 _IDLE_W: Final = 1.0  # a unit held on with no minimum load must still be asked for something
 
 
 def uncovered_w(obs: Observation) -> float:
     """The electricity demand that PV and wind leave."""
     return obs.electricity_demand_w - obs.pv_w - obs.wind_w
+
+
+def power_for_heat_w(obs: Observation, heat_w: float) -> float:
+    """The electric power at which the unit generates this heat, within its rating."""
+    ratings = obs.ratings
+    return ratings.chp_power_w * (1.0 if heat_w >= ratings.chp_heat_w else max(heat_w, 0.0) / ratings.chp_heat_w)
+
+
+def within(hour: float, from_hour: float, to_hour: float) -> bool:
+    """Whether the hour is in a daily window, which may run over midnight."""
+    return from_hour <= hour < to_hour if from_hour <= to_hour else hour >= from_hour or hour < to_hour
 
 
 @dataclass(kw_only=True)
@@ -44,13 +57,22 @@ class Strategy:
 
 
 @dataclass(kw_only=True)
-class TankStrategy(Strategy):
+class RoomStrategy(Strategy):
+    """A strategy that runs for reasons of its own, while the tank has room."""
+
+    off_above_c: Celsius = 62.0
+    """Of the bottom node."""
+
+    def tank_has_room(self, obs: Observation) -> bool:
+        return obs.tank_c[-1] < self.off_above_c - (0.0 if obs.chp_running else _RESTART_K)
+
+
+@dataclass(kw_only=True)
+class TankStrategy(RoomStrategy):
     """A strategy that starts when the upper tank has cooled and stops when the bottom is hot."""
 
     on_below_c: Celsius = 58.0
     """Of the fourth node from the top, just under the boiler's thermostat, so that the CHP starts first."""
-    off_above_c: Celsius = 62.0
-    """Of the bottom node."""
 
     def tank_wants_heat(self, obs: Observation) -> bool:
         return obs.tank_c[-1] < self.off_above_c and (obs.chp_running or obs.tank_c[3] < self.on_below_c)

@@ -4,7 +4,7 @@ from typing import Annotated
 from pydantic import Field
 
 from chp_cosim.control.interface import Command, Observation
-from chp_cosim.control.strategies.base import Celsius, Share, TankStrategy, uncovered_w
+from chp_cosim.control.strategies.base import Celsius, Share, TankStrategy, power_for_heat_w, uncovered_w
 from chp_cosim.scenario.section import Number
 
 
@@ -25,8 +25,8 @@ class HeatLed(TankStrategy):
         """The electric power whose heat covers the demand and brings the tank to its target."""
         ratings = obs.ratings
         deficit_j = (self.target_c - sum(obs.tank_c) / len(obs.tank_c)) * ratings.tank_j_per_k
-        heat_w = max(obs.heat_demand_w + deficit_j / (self.recharge_minutes * 60.0), 0.0)
-        return ratings.chp_power_w * (1.0 if heat_w >= ratings.chp_heat_w else heat_w / ratings.chp_heat_w)
+        heat_w = obs.heat_demand_w + deficit_j / (self.recharge_minutes * 60.0)
+        return power_for_heat_w(obs, heat_w)
 
 
 @dataclass(kw_only=True)

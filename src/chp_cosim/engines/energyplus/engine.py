@@ -8,8 +8,8 @@ import numpy as np
 from chp_cosim.control import transport
 from chp_cosim.control.interface import Controller
 from chp_cosim.engines import accounts, sizes
-from chp_cosim.engines.base import Monitor, Outcome
-from chp_cosim.engines.controls import build_draw, build_governor, build_shedder
+from chp_cosim.engines.base import Foresight, Monitor, Outcome
+from chp_cosim.engines.controls import build_draw, build_governor, build_shedder, build_shifter
 from chp_cosim.engines.energyplus import loads, logs, meters, series
 from chp_cosim.engines.energyplus.adopted import OwnPlant, has_own_chp
 from chp_cosim.engines.energyplus.direct import is_direct
@@ -92,7 +92,7 @@ def identity(scenario: Scenario) -> dict[str, str]:
     }
 
 
-def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Outcome:
+def run(scenario: Scenario, controller: Controller | None, foresight: Foresight, monitor: Monitor) -> Outcome:
     building = open_building(scenario)
     assembly = assemble(building, scenario)
     setup = None
@@ -100,7 +100,7 @@ def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> 
         setup = build_site(scenario, building.days, building.step_s, assembly.plant.tank_j_per_k)
     with work_folder() as folder:
         files = building.write(folder)
-        job = _job(scenario, building, assembly, setup, controller, folder)
+        job = _job(scenario, building, assembly, setup, controller, foresight, folder)
         finished: Finished = run_child(run_job, job, folder=folder, monitor=monitor)
         building.check_finished(finished.exit_code, finished.steps, folder)
         outcome = _outcome(scenario, building, assembly, setup, finished, folder)
@@ -116,10 +116,13 @@ def _job(
     assembly: Assembly,
     setup: Setup | None,
     controller: Controller | None,
+    foresight: Foresight,
     folder: Path,
 ) -> Job:
     step_s, floors = building.step_s, [share for share, _ in assembly.wiring.groups]
     ours = (tuple(map(str.upper, actuator)) for actuator in assembly.wiring.actuators.values())
+    shifter = build_shifter(scenario, len(floors), building.steps, step_s, foresight.price)
+    manager = shifter if shifter.served_w else build_shedder(scenario, floors, step_s)
     return Job(
         library=building.loaded.engine.library,
         folder=folder,
@@ -130,7 +133,8 @@ def _job(
         wiring=assembly.wiring,
         governor=build_governor(scenario, assembly.plant, step_s),
         draw=build_draw(scenario, assembly.plant, step_s),
-        shedder=build_shedder(scenario, floors, step_s) if floors else None,
+        manager=manager if floors else None,
+        briefing=foresight.briefing,
         link=SiteLink(setup.site, [d.tobytes() for d in setup.drivers], setup.recorded, assembly.wiring)
         if setup
         else None,
@@ -166,6 +170,7 @@ def _outcome(
         "heat_balance_residual": accounts.heat_residual(columns),
         "electricity_balance_residual": electricity_residual,
         **of_site,
+        **finished.summary,
     }
     if errors := logs.severe_errors(folder):
         warnings.append(f"EnergyPlus finished with severe errors (see {logs.ERRORS}):\n{logs.digest(errors)}")

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
 from pathlib import Path
+from math import inf
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from chp_cosim.control.draw import Draw
 from chp_cosim.control.governor import Governor, ratings
 from chp_cosim.control.interface import PLAIN, ChpMode, Command, Controller, Observation, checked
-from chp_cosim.control.loading import blame, make_controller, user_traceback
+from chp_cosim.control.loading import blame, brief, make_controller, own_summary, user_traceback
 from chp_cosim.control.shedding import Shedder
 from chp_cosim.control.transport import final_state
 from chp_cosim.engines.energyplus import child
@@ -29,10 +30,12 @@ from chp_cosim.equipment import tank
 from chp_cosim.equipment.plant import CHARGE_C, Plant
 from chp_cosim.errors import SimulationError
 
-if TYPE_CHECKING:  # it brings NumPy, which a run without a site need not load here
+if TYPE_CHECKING:  # they bring NumPy, which most runs need not load here
+    from chp_cosim.control.shifting import Shifter
     from chp_cosim.engines.energyplus.site_link import SiteLink
 
 _BOILER_OFF_C: Final = -10.0
+_CHP: Final = FIXED.index("chp_electricity_w")
 _NO_SITE: Final = (0.0,) * 5
 _NODES, _FIXED = tank.NODES, len(FIXED)
 _STANDBY, _WARM_UP, _NORMAL, _COOL_DOWN = ChpMode.STANDBY, ChpMode.WARM_UP, ChpMode.NORMAL, ChpMode.COOL_DOWN
@@ -49,7 +52,8 @@ class Job:
     wiring: Wiring
     governor: Governor
     draw: Draw
-    shedder: Shedder | None
+    manager: "Shedder | Shifter | None"
+    briefing: object
     link: "SiteLink | None"
     taken: dict[tuple[str, ...], str]
     """Actuators that something else drives, and what."""
@@ -64,6 +68,7 @@ class Finished(NamedTuple):
     """Of the rows of doubles in `ROWS`."""
     controller: bytes | None
     """The controller's attributes at the end, if it came as an object."""
+    summary: dict[str, Any]
 
 
 def run_job(job: Job) -> Finished:
@@ -72,6 +77,7 @@ def run_job(job: Job) -> Finished:
             controller = pickle.loads(job.controller)
         else:
             controller = make_controller(*job.controller)
+        brief(controller, job.briefing)
     except (Exception, SystemExit) as error:
         raise SimulationError(f"The controller could not be set up:\n{user_traceback(error)}") from None
     exchange = _Exchange(job, controller)
@@ -79,7 +85,7 @@ def run_job(job: Job) -> Finished:
     exchange.file.close()
     state = final_state(controller) if isinstance(job.controller, bytes) else None
     columns = [*job.wiring.channels, *DECIDED, *(job.link.columns if job.link else ()), *exchange.extras.columns]
-    return Finished(code, exchange.steps, columns, state)
+    return Finished(code, exchange.steps, columns, state, own_summary(controller))
 
 
 class _Exchange:
@@ -111,7 +117,7 @@ class _Exchange:
         api.on("AfterNewEnvironmentWarmupComplete", child.guarded(self._end_warm_up))
         api.on("AfterPredictorBeforeHVACManagers", self._command)
         api.on("EndOfSystemTimeStepAfterHVACReporting", self._record)
-        if job.shedder:
+        if job.manager:
             api.on("BeginZoneTimeStepBeforeInitHeatBalance", self._shed)
 
     def _begin_environment(self) -> None:
@@ -130,8 +136,8 @@ class _Exchange:
         )
         self.electric_heat = roles.get("electric_heat", -1)
         self.extras.bind(handles)
-        if job.shedder:
-            self.switchboard = Switchboard(handles, [loads for _, loads in job.wiring.groups], job.shedder)
+        if job.manager:
+            self.switchboard = Switchboard(handles, [loads for _, loads in job.wiring.groups], job.manager)
         handles.check()
         for role in roles.keys() & {"chp", "chp_flow", "pump", "boiler"}:
             api.set(api.state, roles[role], 0.0)
@@ -156,7 +162,7 @@ class _Exchange:
     def _shed(self, _: Any) -> None:
         try:
             if self.live:
-                self.shed_w = self.switchboard.step(self.last[-2] - self.last[-1])
+                self.shed_w = self.switchboard.step(self.last[-2] - self.last[-1], self.last[_CHP])
         except BaseException as error:
             child.fail(error)
 
@@ -173,7 +179,7 @@ class _Exchange:
     def _decide(self) -> None:
         api, governor, last, steps, step_s = self.api, self.governor, self.last, self.steps, self.step_s
         tank_c = tuple(last[:_NODES])
-        engine_c, _, return_c, warm_s, normal_s, cool_s, chp_w, chp_heat_w, _, heat_w, hot_water_w, _, facility_w, replaced_w = last[_NODES:]  # noqa: E501 # fmt: skip
+        engine_c, _, return_c, warm_s, normal_s, cool_s, chp_fuel_w, boiler_fuel_w, chp_w, chp_heat_w, _, heat_w, hot_water_w, _, facility_w, replaced_w = last[_NODES:]  # noqa: E501 # fmt: skip
         outdoor_c, direct_w_m2, diffuse_w_m2, wind_m_s, loads_w = map(api.get, self.states, self.ahead)
         mode = _NORMAL if normal_s else _WARM_UP if warm_s else _COOL_DOWN if cool_s > step_s - 0.5 else self.idle_mode
         year, month, day, weekday = self.today
@@ -186,7 +192,7 @@ class _Exchange:
             outdoor_c, direct_w_m2, diffuse_w_m2, wind_m_s,
             mode, chp_w, chp_heat_w, governor.chp_w > 0.0, governor.state_s, governor.boiler_on, self.ratings,
             self.extras.read() if self.extras.sensors else {},
-            pv_w, wind_w, battery_soc, capacitor_soc, hydrogen_soc,
+            pv_w, wind_w, battery_soc, capacitor_soc, hydrogen_soc, chp_fuel_w, boiler_fuel_w,
         ))
         # fmt: on
         self.last_loads_w = loads_w
@@ -205,9 +211,10 @@ class _Exchange:
             child.fail(blame(self.controller, error, obs))
         asked_w = wanted_w = command[0]
         if link:
-            wanted_w = link.command(steps, asked_w, command[3:], obs.electricity_demand_w, governor)
+            wanted_w = link.command(steps, asked_w, command[3:-1], obs.electricity_demand_w, governor)
             if self.electric_heat >= 0:
                 api.set(api.state, self.electric_heat, -governor.electric_heat_w)
+        governor.boiler_aim_w = inf if command[-1] is None else command[-1]
         governor.apply(wanted_w, command[1], tank_c, engine_c)
 
         draw, top_c = self.draw, tank_c[0]

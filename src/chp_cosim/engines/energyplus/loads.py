@@ -129,7 +129,8 @@ def wire_groups(model: Model, wiring: Wiring, settings: LoadManagement) -> list[
     free, own = list(instances(model)), self_controlled(model)
     every = [name for name, _ in free]
     skipped: list[str] = []
-    for key, patterns, share in (("shed", settings.shed, 0.0), ("dim", settings.dim, settings.dim_to)):
+    shed = ("shed", settings.shed, 0.0), ("dim", settings.dim, settings.dim_to)
+    for key, patterns, share in shed if settings.mode == "shed" else [("shift", settings.shift, 0.0)]:
         for pattern in patterns:
             if any(matches(pattern, name) for name in every):
                 group = [load for name, loads in free if matches(pattern, name) for load in loads]
@@ -143,7 +144,7 @@ def wire_groups(model: Model, wiring: Wiring, settings: LoadManagement) -> list[
                 )
     if not any(loads for _, loads in wiring.groups):
         raise InputError(
-            'load_management has no load to act on. Name some in `shed` or `dim`, as in shed = ["*equip*"]; '
+            'load_management has no load to act on. Name some in `shed`, `dim` or `shift`, as in ["*equip*"]; '
             "`chp-cosim inspect` lists those that can be managed."
         )
     names = ", ".join(skipped[:3]) + (", ..." if skipped[3:] else "")

@@ -1,15 +1,19 @@
-"""Carries out load shedding on the model's lights and equipment, in the child process."""
+"""Carries out load shedding and shifting on the model's lights and equipment, in the child process."""
 
 from ctypes import c_double
 from itertools import repeat
 from math import isnan, nan
 from operator import mul
+from typing import TYPE_CHECKING
 
 from chp_cosim.control.shedding import Shedder
 from chp_cosim.engines.energyplus.api import Api
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.wiring import Actuator, Load, schedule_value
 from chp_cosim.errors import InputError
+
+if TYPE_CHECKING:
+    from chp_cosim.control.shifting import Shifter
 
 _DESIGN_LEVEL = {"Lights": "Lighting Power Design Level", "ElectricEquipment": "Plug and Process Power Design Level"}
 
@@ -21,11 +25,11 @@ def design_level_w(api: Api, load: Load) -> float:
 
 
 class Switchboard:
-    """A load asks for its design level times its schedule. It is actuated only while it is limited."""
+    """A load asks for its design level times its schedule. It is actuated only while it gets something else."""
 
-    def __init__(self, handles: Handles, groups: list[list[Load]], shedder: Shedder) -> None:
+    def __init__(self, handles: Handles, groups: list[list[Load]], manager: "Shedder | Shifter") -> None:
         api = self.api = handles.api
-        self.shedder = shedder
+        self.manager = manager
         schedules = list(dict.fromkeys(load.schedule for loads in groups for load in loads))
         self.schedules = [handles.variable(schedule_value(name)) for name in schedules]
         self.groups: list[list[tuple[int, int, float]]] = []
@@ -42,16 +46,18 @@ class Switchboard:
                 weights[schedules.index(load.schedule)] += design_w * load.multiplier
         self.values: list[float] = []
         self.asked_w: list[float] = []
-        self.shares = list(shedder.shares)
+        self.shares = [1.0 if isinstance(manager, Shedder) else nan] * len(groups)
         self.served_w: float | None = None
 
-    def step(self, last_demand_w: float) -> float:
+    def step(self, last_demand_w: float, last_chp_w: float) -> float:
         """Decide this step, taking the loads outside the groups as they were in the last. Return the power shed."""
-        api, shedder = self.api, self.shedder
+        api, shedder = self.api, self.manager
         values = list(map(api.get, repeat(api.state), self.schedules))
         changed = values != self.values
         if changed:
             self.values, self.asked_w = values, [sum(map(mul, weights, values)) for weights in self.weights]
+        if not isinstance(shedder, Shedder):
+            return self._shift(shedder, last_demand_w, last_chp_w)
         other_w = 0.0 if self.served_w is None else last_demand_w - self.served_w
         shed_w = shedder.step(other_w, self.asked_w)
         self.served_w = sum(self.asked_w) - shed_w
@@ -64,3 +70,14 @@ class Switchboard:
                         api.release(api.state, actuator)
             self.shares = list(shedder.shares)
         return shed_w
+
+    def _shift(self, shifter: "Shifter", last_demand_w: float, last_chp_w: float) -> float:
+        """A group's power is shared among its loads by their design levels."""
+        api, deferred_w = self.api, shifter.step(self.asked_w, last_chp_w, last_demand_w)
+        for group, (loads, served_w) in enumerate(zip(self.groups, shifter.served_w, strict=True)):
+            share = nan if served_w == self.asked_w[group] else served_w / sum(self.weights[group])
+            if share != self.shares[group] and not (isnan(share) and isnan(self.shares[group])):
+                for actuator, _, design_w in loads:
+                    api.release(api.state, actuator) if isnan(share) else api.set(api.state, actuator, design_w * share)
+            self.shares[group] = share
+        return deferred_w

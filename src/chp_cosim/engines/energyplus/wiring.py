@@ -48,7 +48,7 @@ SUMMED: Final = ("chp_warm_up_s", "chp_normal_s", "chp_cool_down_s")
 """Channels that add up over the system steps. All others are means."""
 LIVE: Final = ("chp_electricity_w", "chp_heat_w", "boiler_heat_w", "heat_w", "hot_water_w", "drawn_w", "facility_w")
 """Means that the exchange itself uses, as well as ``replaced_w``, which follows them."""
-FIXED: Final = (*AT_END, *SUMMED, *LIVE, "replaced_w")
+FIXED: Final = (*AT_END, *SUMMED, "chp_fuel_hhv_w", "boiler_fuel_hhv_w", *LIVE, "replaced_w")
 """The first channels of every row, in order."""
 DECIDED: Final = ("chp_command_w", "chp_tripped", "boiler_on", "outdoor_c", "electricity_shed_w", "short_w", "supply_c")
 """What the exchange appends to the channels of a row."""

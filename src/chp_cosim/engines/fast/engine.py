@@ -8,7 +8,7 @@ from chp_cosim.control import loading
 from chp_cosim.control.interface import Controller
 from chp_cosim.control.strategies import STRATEGIES
 from chp_cosim.engines import accounts, sizes
-from chp_cosim.engines.base import Cancelled, Monitor, Outcome
+from chp_cosim.engines.base import Cancelled, Foresight, Monitor, Outcome
 from chp_cosim.engines.fast.demand import Source
 from chp_cosim.engines.fast.from_file import open_file
 from chp_cosim.engines.fast.from_model import open_model
@@ -69,17 +69,18 @@ def identity(scenario: Scenario) -> dict[str, str]:
     return {"engine_version": __version__, **open_source(scenario).identity}
 
 
-def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> Outcome:
-    if controller is None:
-        try:
+def run(scenario: Scenario, controller: Controller | None, foresight: Foresight, monitor: Monitor) -> Outcome:
+    try:
+        if controller is None:
             controller = loading.make_controller(scenario.control.strategy, scenario.control.parameters)
-        except (Exception, SystemExit) as error:
-            raise SimulationError(f"The controller could not be set up:\n{loading.user_traceback(error)}") from None
+        loading.brief(controller, foresight.briefing)
+    except (Exception, SystemExit) as error:
+        raise SimulationError(f"The controller could not be set up:\n{loading.user_traceback(error)}") from None
     _refuse_extras(controller)
     compiled = compile_controller(controller) if _is_compiled(controller) else None  # before the long recording
     source = open_source(scenario)
     demand = source.demand(monitor)
-    stepper = Stepper(scenario, demand, source.step_s)
+    stepper = Stepper(scenario, demand, source.step_s, foresight.price)
     while stepper.done < stepper.steps:
         if monitor.cancel.is_set():
             raise Cancelled
@@ -96,7 +97,8 @@ def run(scenario: Scenario, controller: Controller | None, monitor: Monitor) -> 
     columns, residuals = stepper.columns()
     return Outcome(
         accounts.frame(columns, accounts.time_index(source.days, source.step_s)),
-        {"coupling": source.coupling, "floor_area_m2": demand.floor_area_m2, **residuals},
+        {"coupling": source.coupling, "floor_area_m2": demand.floor_area_m2, **residuals}
+        | loading.own_summary(controller),
         {},
         [*source.warnings, *demand.warnings, *(stepper.setup.warnings if stepper.setup else ())],
         list(source.notes),

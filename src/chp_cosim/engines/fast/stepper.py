@@ -8,10 +8,11 @@ from typing import Any, Final
 
 import numpy as np
 
+from chp_cosim.control.briefing import Array
 from chp_cosim.control.interface import PLAIN, ChpMode, Command, CommandError, Controller, Observation, checked
 from chp_cosim.engines import accounts
 from chp_cosim.engines.accounts import Columns
-from chp_cosim.engines.controls import build_draw, build_governor, build_shedder
+from chp_cosim.engines.controls import build_draw, build_governor, build_shedder, build_shifter
 from chp_cosim.engines.fast.compiler import programs
 from chp_cosim.engines.fast.compiler.mirror import Mirror
 from chp_cosim.engines.fast.demand import Demand
@@ -29,7 +30,7 @@ from chp_cosim.scenario.scenario import Scenario
 _TANK, _MODE, _RATINGS, _SENSORS = map(Observation._fields.index, ("tank_c", "chp_mode", "ratings", "sensors"))
 _TANK_SLOTS: Final = slice(_TANK, _TANK + NODES)
 _MODES: Final = tuple(ChpMode)
-_pack_order = struct.Struct("=d?7x?7x").pack_into  # the slots of an `Order` before that of its site
+_pack_order = struct.Struct("=d?7x?7xd").pack_into  # the slots of an `Order` before that of its site
 _OBSERVATION, _ORDER = Mirror(changeable_observation()).layout, Mirror(Order()).layout
 
 
@@ -39,11 +40,14 @@ def compile_controller(controller: Controller) -> tuple[programs.Drive, Mirror]:
     return programs.drive(mirror, _OBSERVATION, _ORDER), mirror
 
 
-def build_loop(scenario: Scenario, plant: Plant, demand: Demand, step_s: float, setup: Setup | None = None) -> Loop:
+def build_loop(
+    scenario: Scenario, plant: Plant, demand: Demand, step_s: float, setup: Setup | None, price: Array | None
+) -> Loop:
     tick_s = step_s / ticks_in(step_s)
     governor, draw = build_governor(scenario, plant, tick_s), build_draw(scenario, plant, tick_s)
     shedder, house = build_shedder(scenario, demand.floors, step_s), House(*demand.house or NO_HOUSE, tick_s)
-    parts = (plant, step_s, demand.inputs, governor, draw, shedder, house)
+    shifter = build_shifter(scenario, len(demand.floors), len(demand.inputs.heat_w), step_s, price)
+    parts = (plant, step_s, demand.inputs, governor, draw, shedder, shifter, house)
     if setup is None:
         return Loop(*parts)
     refuse_own_battery(demand.untouched)
@@ -57,13 +61,13 @@ class Stepper:
     Meanwhile, ``loop.powers`` holds the steps that are done.
     """
 
-    def __init__(self, scenario: Scenario, demand: Demand, step_s: float) -> None:
+    def __init__(self, scenario: Scenario, demand: Demand, step_s: float, price: Array | None = None) -> None:
         self.scenario, self.demand, self.plant = scenario, demand, build_plant(scenario)
         self.setup = None
         if scenario.has_site:
             days = [date(*day[:3]) for day in demand.inputs.days.tolist()]
             self.setup = build_site(scenario, days, step_s, self.plant.tank_j_per_k, ticks_in(step_s))
-        self.loop = build_loop(scenario, self.plant, demand, step_s, self.setup)
+        self.loop = build_loop(scenario, self.plant, demand, step_s, self.setup, price)
         self.steps, self.done = self.loop.steps, 0
         self._mirror = mirror = Mirror(self.loop)
         self._advance = programs.advance(mirror.layout)
@@ -86,16 +90,17 @@ class Stepper:
         if type(command) is not Command:
             command = checked(command)
         power_w, boiler_on = command[0], command[1]
+        boiler_w: float | None = None
         plain = type(power_w) is float and power_w - power_w == 0.0 and (boiler_on is None or type(boiler_on) is bool)
         if not plain or command[2:] != PLAIN or self._site_ordered:
-            power_w, boiler_on, actuators, *orders = checked(command)
+            power_w, boiler_on, actuators, *orders, boiler_w = checked(command)
             self._site_order.slots.pack_into(self._site_order.memory, 0, *(nan if w is None else w for w in orders))
             self._site_ordered = orders.count(None) < len(orders)
             if actuators:
                 raise CommandError('The fast engine has no actuators. Set engine = "energyplus" to use them.')
         if self.done == self.steps:
             raise CommandError("The run is over.")
-        self._write_order(power_w, boiler_on is not None, boiler_on)
+        self._write_order(power_w, boiler_on is not None, boiler_on, nan if boiler_w is None else boiler_w)
         self._take_step()
         self.done += 1
 
@@ -104,8 +109,9 @@ class Stepper:
         steps = min(steps, self.steps - self.done)
         places = (controller.address, self._obs.address, self._order.address)
         if not program(*places, self._advance.address, self._mirror.address, steps):
-            orders = (None if isnan(w) else w for w in self._site_order.slots.unpack_from(self._site_order.memory))
-            checked(Command(self._order.slots.unpack_from(self._order.memory)[0], None, None, *orders))
+            power_w, _, _, boiler_w, *_ = self._order.slots.unpack_from(self._order.memory)
+            orders = (*self._site_order.slots.unpack_from(self._site_order.memory), boiler_w)
+            checked(Command(power_w, None, None, *(None if isnan(w) else w for w in orders)))
         self.done += steps
 
     def columns(self) -> tuple[Columns, dict[str, float]]:
@@ -118,8 +124,8 @@ class Stepper:
         columns["outdoor_c"] = inputs.weather[:, 0].copy()
         if not loop.has_house:
             del columns["room_c"]
-        chp_gas, boiler_gas = heating_values(self.plant.chp_fuel), heating_values(FUELS[self.scenario.boiler.fuel])
-        columns["chp_fuel_hhv_w"] = columns["chp_fuel_lhv_w"] * (chp_gas.hhv_j_m3 / chp_gas.lhv_j_m3)
+        boiler_gas = heating_values(FUELS[self.scenario.boiler.fuel])
+        columns["chp_fuel_hhv_w"] = columns["chp_fuel_lhv_w"] * self.plant.chp_hhv_per_lhv
         columns["boiler_fuel_lhv_w"] = columns["boiler_fuel_hhv_w"] * (boiler_gas.lhv_j_m3 / boiler_gas.hhv_j_m3)
         if self.setup and isinstance(loop, SiteLoop):
             facts = add_site(columns, loop.recorded, self.setup, self.scenario)

@@ -59,6 +59,7 @@ class _Command(NamedTuple):
     chp_power_w: float
     boiler_on: bool | None
     orders: tuple[float, float, float, float, float]
+    boiler_w: float
 
 
 @numba.njit(locals={"given": types.Optional(types.float64)})  # type: ignore[untyped-decorator]
@@ -80,11 +81,12 @@ def _command(
     heat_pump_w: float | None = None,
     immersion_heater_w: float | None = None,
     generator_w: float | None = None,
+    boiler_w: float | None = None,
 ) -> _Command:
     """Stands in for `Command`, so that its fields have one type whichever of them are given."""
     power_w, boiler = chp_power_w, boiler_on
     orders = _order(battery_w), _order(hydrogen_w), _order(heat_pump_w), _order(immersion_heater_w), _order(generator_w)
-    return _Command(power_w, boiler, orders)
+    return _Command(power_w, boiler, orders, _order(boiler_w))
 
 
 def _advance(plant: Any) -> None:
@@ -94,7 +96,8 @@ def _advance(plant: Any) -> None:
 def _decide(controller: Any, obs: Any, order: Any) -> bool:
     command = controller.step(obs)
     order.take(command.chp_power_w, command.boiler_on)
-    site, finite = order.site, isfinite(command.chp_power_w)
+    order.boiler_w = command.boiler_w
+    site, finite = order.site, isfinite(command.chp_power_w) and not isinf(command.boiler_w)
     site.battery_w, site.hydrogen_w, site.heat_pump_w, site.immersion_heater_w, site.generator_w = command.orders
     for power_w in command.orders:
         finite = finite and not isinf(power_w)

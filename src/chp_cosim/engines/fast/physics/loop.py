@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from math import ceil
+from math import ceil, inf, isnan, nan
 from types import SimpleNamespace
 from typing import Any, Final
 
@@ -13,6 +13,7 @@ from chp_cosim.control.draw import Draw
 from chp_cosim.control.governor import Governor, ratings
 from chp_cosim.control.interface import ChpMode, Observation
 from chp_cosim.control.shedding import Shedder
+from chp_cosim.control.shifting import Shifter
 from chp_cosim.engines.fast.physics.chp import NO_UNIT, Chp
 from chp_cosim.engines.fast.physics.house import House
 from chp_cosim.engines.fast.physics.tank import Tank
@@ -84,6 +85,7 @@ class Order:
 
     def __init__(self) -> None:
         self.chp_power_w, self.boiler_given, self.boiler_on = 0.0, False, False
+        self.boiler_w = nan
         self.site = Orders()
 
     def take(self, chp_power_w: float, boiler_on: bool | None) -> None:
@@ -103,16 +105,17 @@ class Loop:
         governor: Governor,
         draw: Draw,
         shedder: Shedder,
+        shifter: Shifter,
         house: House,
     ) -> None:
-        """A shedder without groups and a house without zones stand for none, so that one program serves every run."""
+        """Load managers without groups and a house without zones stand for none, so one program serves every run."""
         self.inputs, self.governor, self.draw, self.shedder, self.house = inputs, governor, draw, shedder, house
         self.step_s, self.ticks = step_s, ticks_in(step_s)
         self.tick_s = step_s / self.ticks
         self.has_chp, self.has_house = plant.chp is not None, len(house.room_k) > 0
         self.chp = Chp(plant.chp or NO_UNIT, self.tick_s, as_energyplus=self.ticks == 1)
         self.tank = Tank(plant, self.tick_s)
-        self.pump_j_per_kg = plant.pump_j_per_kg
+        self.shifter, self.pump_j_per_kg, self.hhv_per_lhv = shifter, plant.pump_j_per_kg, plant.chp_hhv_per_lhv
         self.order = Order()
         self.obs = changeable_observation()
         self.obs.step_s, self.obs.ratings = step_s, ratings(plant)
@@ -136,6 +139,9 @@ class Loop:
         if len(self.shedder.shares):
             other_w = inputs.electricity_w[step - 1] + self.pump_w - sum(inputs.groups_w[step - 1]) if step else 0.0
             self.shed_w = self.shedder.step(other_w, inputs.groups_w[step])
+        elif len(self.shifter.served_w):
+            last_w = self.powers[Power.electricity_demand_w, step - 1] if step else 0.0
+            self.shed_w = self.shifter.step(inputs.groups_w[step], obs.chp_power_w, last_w)
         if self.step_of_day == 0:
             day = inputs.days[self.day]
             obs.year, obs.month, obs.day, obs.weekday = day[0], day[1], day[2], day[3]
@@ -184,6 +190,8 @@ class Loop:
         flags[0, step], flags[1, step] = obs.chp_mode, starts
         flags[2, step], flags[3, step] = 2 * tripped >= self.ticks, fired > 0
         obs.chp_power_w, obs.chp_heat_w = powers[Power.chp_electricity_w, step], powers[Power.chp_heat_w, step]
+        obs.chp_fuel_hhv_w = powers[Power.chp_fuel_lhv_w, step] * self.hhv_per_lhv
+        obs.boiler_fuel_hhv_w = powers[Power.boiler_fuel_hhv_w, step]
         obs.hot_water_demand_w = powers[Power.hot_water_w, step] if self.has_house else self.inputs.hot_water_w[step]
         space_w = powers[Power.space_heating_w, step]
         obs.heat_demand_w = space_w + obs.hot_water_demand_w if self.has_house else self.inputs.heat_w[step]
@@ -205,6 +213,7 @@ class Loop:
         governor, draw, order, sums_w, house = self.governor, self.draw, self.order, self.sums_w, self.house
         nodes_c: Any = self.tank.nodes_c
         self.wanted_w = self._chp_wanted_w()
+        governor.boiler_aim_w = inf if isnan(order.boiler_w) else order.boiler_w
         governor.apply(self.wanted_w, order.boiler_on if order.boiler_given else None, nodes_c, self.chp.engine_c)
         supply_c, room_c = draw.supply_c if self.tops_up else min(nodes_c[0], draw.supply_c), _PLANT_ROOM_C
         if self.has_house:

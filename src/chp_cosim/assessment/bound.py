@@ -1,0 +1,169 @@
+"""The best that any controller could have done with a run's plant and demand, and the run's gap to it.
+
+The bound is the optimum of a linear relaxation with perfect foresight. Everything that the real plant can do is allowed
+in it, at no greater weight, so no dispatch can come out below it: see docs/bound.md for what is relaxed.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import inf
+from typing import Any, Final
+
+import numpy as np
+import pandas as pd
+
+from chp_cosim.assessment.costs import has_prices, monthly_costs
+from chp_cosim.assessment.definition import Definition
+from chp_cosim.assessment.flows import Array, Flows, Weight
+from chp_cosim.assessment.marginal import OBJECTIVES, marginal_weights, metric_of
+from chp_cosim.assessment.weighing import Weighing
+from chp_cosim.control.dispatch import Problem, Storage, formulate
+from chp_cosim.results.columns import TANK_COLUMNS
+from chp_cosim.results.result import Result
+from chp_cosim.scenario.judging import AssessmentSettings, Tariff
+
+COLUMNS: Final = ("unit", "run", "bound", "gap", "baseline", "saving", "best_saving", "share_of_best_saving", "missing")
+_TIME_LIMIT_S: Final = 120.0
+_COLDEST_C: Final = 7.0
+
+
+class _Slots:
+    """Hours, or the run's own steps where those are longer."""
+
+    def __init__(self, flows: Flows) -> None:
+        self.steps = max(1, round(pd.Timedelta(hours=1) / flows.step))
+        self.hours = self.steps * flows.step / pd.Timedelta(hours=1)
+
+    def mean_kw(self, power_w: Array) -> Array:
+        return np.asarray(power_w.reshape(-1, self.steps).mean(axis=1) / 1000)
+
+    def lowest(self, weight: Weight) -> Weight:
+        return np.asarray(weight.reshape(-1, self.steps).min(axis=1)) if isinstance(weight, np.ndarray) else weight
+
+
+def _heat_w(flows: Flows, reference: Flows | None, *, losses_warm: bool) -> Array:
+    """The heat served, and that part of the plant's losses which, day by day, took the place of space heating."""
+    space_w = flows.power("space_heating")
+    served_w = space_w + flows.power("hot_water")
+    if reference is None or not losses_warm or reference.step != flows.step:
+        return served_w
+
+    def daily(power_w: Array) -> Array:
+        return np.asarray(power_w.reshape(round(flows.days), -1).sum(axis=1))
+
+    lost_w = np.maximum(flows.power("chp_skin_loss") + flows.power("tank_loss") + flows.power("tank_vented"), 0)
+    asked = daily(reference.power("space_heating"))
+    asked = asked + np.minimum(asked, daily(reference.power("tank_loss")))
+    useful = np.clip((asked - daily(space_w)) / np.maximum(daily(lost_w), 1e-9), 0, 1)
+    return served_w + lost_w * np.repeat(useful, len(lost_w) // len(useful))
+
+
+def _tank(flows: Flows, limits: Mapping[str, float]) -> Storage:
+    """From mains water to the hottest that the plant can make, with the CHP's block on top."""
+    mean_c = flows.series[list(TANK_COLUMNS)].to_numpy().mean(axis=1, dtype=np.float64)
+    lowest_c, highest_c = min(_COLDEST_C, mean_c.min()), max(limits["highest_c"], mean_c.max())
+    kwh_per_k = limits["tank_j_per_k"] / 3.6e6
+    end_kwh = (mean_c[-1] - lowest_c) * kwh_per_k
+    capacity_kwh = (highest_c - lowest_c) * kwh_per_k + limits["engine_j"] / 3.6e6
+    return Storage(capacity_kwh, min(max(end_kwh - flows.total("tank_stored"), 0), capacity_kwh), end_kwh)
+
+
+def _problem(flows: Flows, reference: Flows | None, result: Result) -> Problem:
+    """The run's demand and plant, with no weights yet."""
+    limits, slots = result.provenance["plant_limits"], _Slots(flows)
+    battery = limits["battery"] and Storage(**limits["battery"])
+    # A battery of the model's own is no controller's to command, and counts as demand.
+    stored_w = 0.0 if battery else flows.power("battery_charge") - flows.power("battery_discharge")
+    demand_w = flows.power("electricity_demand") + stored_w
+    renewable_w = flows.power("pv_electricity") + flows.power("wind_electricity")
+    most_w = limits["chp_power_w"] + (1000 * battery.max_discharge_kw if battery else 0.0)
+    return Problem(
+        slot_h=slots.hours,
+        heat_kw=slots.mean_kw(_heat_w(flows, reference, losses_warm=result.summary["coupling"] == "direct")),
+        electricity_kw=slots.mean_kw(demand_w),
+        renewable_kw=slots.mean_kw(renewable_w),
+        chp_kw=limits["chp_power_w"] / 1000,
+        heat_per_power=limits["heat_per_power"],
+        boiler_kw=result.summary["boiler_capacity_w"] / 1000,
+        tank=_tank(flows, limits),
+        battery=battery,
+        import_weight=0.0,
+        export_weight=0.0,
+        chp_weight=0.0,
+        boiler_weight=0.0,
+        vent_weight=0.0,
+        unmet_weight=inf,
+        max_export_kw=inf if limits["max_export_w"] is None else limits["max_export_w"] / 1000,
+        least_import_kw=slots.mean_kw(np.maximum(demand_w - renewable_w - most_w, 0)),
+    )
+
+
+def _value(
+    objective: str, flows: Flows, definition: Definition, settings: AssessmentSettings, tariff: Tariff
+) -> tuple[float, float]:
+    """The objective, and the part of it that is neither exchange with the grid nor starts."""
+    if objective == "cost":
+        costs = monthly_costs(flows, tariff)[0]
+        return float(costs["operating_cost"].sum()), float(costs["fuel_cost"].sum())
+    metric = metric_of(objective, definition)
+    assert metric is not None
+    weighing = Weighing(flows, definition, metric, settings)
+    return float(weighing.balance().sum()), float(weighing.not_from_grid.sum())
+
+
+def _obstacle(objective: str, definition: Definition, tariff: Tariff) -> str:
+    if objective == "cost":
+        return "net metering is not linear" if tariff.net_metering else "" if has_prices(tariff) else "no tariff"
+    if (metric := metric_of(objective, definition)) is None:
+        return "the definition has no such metric"
+    factors = definition.metrics[metric]
+    linear = definition.k_exp == 1 and definition.balance == "import-export"
+    return (
+        "" if linear and factors.export_pv is None and factors.export_wind is None else "its export rule is not linear"
+    )
+
+
+def bound_table(
+    result: Result | None,
+    runs: Mapping[str, Flows],
+    definition: Definition,
+    settings: AssessmentSettings,
+    tariff: Tariff,
+) -> pd.DataFrame:
+    """A row for each objective. ``gap`` is the run less the bound, in the row's unit."""
+    flows, reference = runs["case"], runs.get("baseline_shed") or runs.get("baseline")
+    limits = result and result.provenance.get("plant_limits")
+    plain = _problem(flows, reference, result) if result and limits else None
+    rows: dict[str, dict[str, Any]] = {}
+    for objective, unit in OBJECTIVES.items() if result else ():
+        row = rows[objective] = {"unit": unit}
+        row["missing"] = _obstacle(objective, definition, tariff) if plain else "the plant is beyond the bound's model"
+        if row["missing"] or plain is None or not limits:
+            continue
+        row["run"], fixed = _value(objective, flows, definition, settings, tariff)
+        weights, slots = marginal_weights(objective, flows, definition, settings, tariff), _Slots(flows)
+        if not plain.chp_kw:
+            weights["chp_fuel_hhv"] = 0.0
+            weights["grid_export"] = weights["grid_export"] if np.any(plain.renewable_kw) or plain.battery else 0.0
+        if np.isnan(row["run"]) or any(np.isnan(weight).any() for weight in weights.values()):
+            row["missing"] = "a price or a factor is missing"
+            continue
+        fixed -= sum(flows.weighted(use, weights[use]).sum() for use in ("chp_fuel_hhv", "boiler_fuel_hhv"))
+        problem = replace(
+            plain,
+            import_weight=slots.lowest(weights["grid_import"]),
+            export_weight=-slots.lowest(-weights["grid_export"]),
+            chp_weight=slots.lowest(weights["chp_fuel_hhv"]) / limits["chp_efficiency_hhv"],
+            boiler_weight=slots.lowest(weights["boiler_fuel_hhv"]) / limits["boiler_efficiency_hhv"],
+        )
+        solution = formulate(problem).solve(_TIME_LIMIT_S)
+        if solution is None:
+            row["missing"] = "the solver found no optimum"
+            continue
+        row["bound"] = solution.objective + fixed
+        row["gap"] = row["run"] - row["bound"]
+        if reference is not None and (base := _value(objective, reference, definition, settings, tariff)[0]) > 0:
+            saving, best = 1 - row["run"] / base, 1 - row["bound"] / base
+            row |= {"baseline": base, "saving": saving, "best_saving": best}
+            row["share_of_best_saving"] = saving / best if best > 0 else np.nan
+    return pd.DataFrame.from_dict(rows, orient="index").reindex(columns=list(COLUMNS)).rename_axis("objective")

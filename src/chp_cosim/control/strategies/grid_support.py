@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from chp_cosim.control.interface import Command, Observation
+from chp_cosim.control.strategies.base import Celsius, Hour, TankStrategy, within
+
+if TYPE_CHECKING:
+    from chp_cosim.control.briefing import Briefing
+
+
+@dataclass(kw_only=True)
+class GridSupport(TankStrategy):
+    """The tank thermostat, which starts and stops on the grid's request as far as the tank allows."""
+
+    stop_above_c: Celsius = 55.0
+    """A request to stop is met while the second node from the top is above this."""
+    start_from_hour: Hour = 17.0
+    start_to_hour: Hour = 21.0
+    stop_from_hour: Hour = 10.0
+    stop_to_hour: Hour = 15.0
+    """The daily requests that stand in where the scenario has no ``signal.request``."""
+
+    forecasts = False
+
+    def __post_init__(self) -> None:
+        self.signalled, self.requests = False, [0.0]
+
+    def brief(self, briefing: Briefing) -> None:
+        if briefing.request is not None:
+            self.signalled, self.requests = True, briefing.request  # type: ignore[assignment]
+
+    def request(self, obs: Observation) -> float:
+        if self.signalled:
+            return self.requests[round(obs.elapsed_s / obs.step_s)]
+        if within(obs.hour, self.start_from_hour, self.start_to_hour):
+            return 1.0
+        return -1.0 if within(obs.hour, self.stop_from_hour, self.stop_to_hour) else 0.0
+
+    def step(self, obs: Observation) -> Command:
+        request, run = self.request(obs), self.tank_wants_heat(obs)
+        if request > 0.0:
+            run = run or self.tank_has_room(obs)
+        elif request < 0.0:
+            run = run and obs.tank_c[1] <= self.stop_above_c
+        return self.command(obs, run, obs.ratings.chp_power_w)

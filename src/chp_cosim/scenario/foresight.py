@@ -1,0 +1,24 @@
+"""The tables for what a controller may know beyond its observation: ``[forecast]`` and ``[signal]``."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from chp_cosim.scenario.fields import one_of
+from chp_cosim.scenario.judging import SeriesFile, number_or_series
+from chp_cosim.scenario.section import Number, Section, Whole
+
+
+class ForecastSettings(Section):
+    kind: Annotated[Literal["persistence", "perfect", "noisy"], one_of("persistence", "perfect", "noisy")] = (
+        "persistence"
+    )
+    error: Annotated[Number, Field(ge=0, le=2)] = 0.2
+    """For ``noisy``: the standard deviation a day ahead, as a share of the value, or of 10 K for the temperature."""
+    seed: Annotated[Whole, Field(ge=0)] = 0
+
+
+class Signal(Section):
+    request: Annotated[float | Path | SeriesFile, BeforeValidator(number_or_series)]
+    """What the grid's operator wants of the CHP: above zero to run, below zero to stop."""

@@ -1,0 +1,174 @@
+"""What a run may know beforehand: a controller's briefing, the prices that shift loads, and the plant's utmost limits."""
+
+from math import isfinite, pi, sqrt
+from pathlib import Path
+from typing import Any, Final
+
+import numpy as np
+import pandas as pd
+
+from chp_cosim.assessment.costs import price_on
+from chp_cosim.assessment.definition import load_definition
+from chp_cosim.assessment.marginal import OBJECTIVES, marginal_weights, no_flows
+from chp_cosim.control import loading
+from chp_cosim.control.briefing import Array, Briefing, Forecaster, PlantFigures
+from chp_cosim.engines.accounts import time_index
+from chp_cosim.engines.base import Foresight, Monitor
+from chp_cosim.engines.site import assemble_site, build_site
+from chp_cosim.equipment import boiler, tank
+from chp_cosim.equipment.plant import CHARGE_C, Plant
+from chp_cosim.errors import InputError
+from chp_cosim.inputs.profiles import profile_on
+from chp_cosim.scenario.judging import SeriesFile
+from chp_cosim.scenario.scenario import SITE_TABLES, Scenario
+
+_ROOM_C: Final = 20.0
+_MEAN_TANK_C: Final = 55.0
+_HOUSE_SUPPLY_MARGIN_K, _HOUSE_RETURN_C = 10.0, 27.0
+"""Floors and taps make do with water well under the supply temperature, and send it back little over the room's."""
+_WEATHER: Final = ("outdoor_c", "direct_solar_w_m2", "diffuse_solar_w_m2", "wind_m_s")
+
+
+def _kind(scenario: Scenario, controller: object) -> object:
+    strategy = scenario.control.strategy
+    return (
+        controller
+        if controller is not None or strategy.startswith(loading.FROM_PYTHON)
+        else loading.controller_class(strategy)
+    )
+
+
+def wants_forecasts(scenario: Scenario, controller: object = None) -> bool:
+    kind = _kind(scenario, controller)
+    return callable(getattr(kind, "brief", None)) and getattr(kind, "forecasts", True) is not False
+
+
+def _shifts_by_price(scenario: Scenario) -> bool:
+    return scenario.load_management.mode == "shift" and scenario.load_management.shift_to == "price"
+
+
+def depends_on_judging(scenario: Scenario) -> bool:
+    """Whether prices or factors steer the run itself, so that a new tariff needs a new simulation."""
+    return wants_forecasts(scenario) or _shifts_by_price(scenario)
+
+
+def check(scenario: Scenario) -> None:
+    """Refuse, before anything is simulated, a scenario that lacks the prices that it is to be steered by."""
+    tariff = scenario.tariff
+    if _shifts_by_price(scenario) and isinstance(tariff.import_per_kwh, float | None) and not tariff.time_of_use:
+        raise InputError('shift_to = "price" needs a price that varies. Give [tariff] a series or time_of_use windows.')
+    if scenario.control.strategy == "mpc" and scenario.control.parameters.get("objective") == "cost":
+        for key in ("import_per_kwh", "export_per_kwh", "fuel_per_kwh"):
+            if getattr(tariff, key) is None:
+                raise InputError(f"mpc cannot minimise cost without tariff.{key}. Give it; 0 is a price too.")
+
+
+def gather(scenario: Scenario, controller: object, plant: Plant, monitor: Monitor) -> Foresight:
+    briefed = callable(getattr(_kind(scenario, controller), "brief", None))
+    if not briefed and not _shifts_by_price(scenario):
+        return Foresight()
+    period = scenario.period
+    assert period.year is not None and period.step_minutes is not None
+    index = time_index(period.days(period.year), period.step_minutes * 60)
+    price = np.broadcast_to(price_on(scenario.tariff, "import_per_kwh", index), len(index))
+    briefing = _briefing(scenario, controller, plant, index, monitor) if briefed else None
+    return Foresight(briefing, price if _shifts_by_price(scenario) else None)
+
+
+def _briefing(
+    scenario: Scenario, controller: object, plant: Plant, index: pd.DatetimeIndex, monitor: Monitor
+) -> Briefing:
+    request = scenario.signal and scenario.signal.request
+    if isinstance(request, Path | SeriesFile):
+        requests = profile_on(request, index, kind="signal")
+    else:
+        requests = None if request is None else np.full(len(index), request)
+    if not wants_forecasts(scenario, controller):
+        return Briefing(_figures(scenario, plant, direct=False), requests, None)
+    from chp_cosim.engines.fast.engine import open_source  # the recorded demand, whichever engine runs the plant
+
+    source = open_source(scenario)
+    demand = source.demand(monitor)
+    inputs = demand.inputs
+    record: dict[str, float | Array] = {
+        "heat_w": inputs.heat_w,
+        "hot_water_w": inputs.hot_water_w,
+        "electricity_w": inputs.electricity_w,
+        "renewable_w": sum(demand.untouched.get(f"{name}_electricity_w", 0.0) for name in ("pv", "wind")),
+        **dict(zip(_WEATHER, inputs.weather.T, strict=True)),
+    }
+    if scenario.pv or scenario.wind:
+        setup = build_site(scenario, source.days, source.step_s)
+        record["renewable_w"] = record["renewable_w"] + setup.pv_w + setup.wind_w
+    flows = no_flows(index, chp_fuel=scenario.chp.fuel, boiler_fuel=scenario.boiler.fuel)
+    definition = load_definition(scenario.assessment.definition).under(scenario.assessment)
+    for objective in OBJECTIVES:
+        weights = marginal_weights(objective, flows, definition, scenario.assessment, scenario.tariff)
+        record |= {f"{objective}.{name}": weight for name, weight in weights.items()}
+    settings = scenario.forecast
+    forecaster = Forecaster(record, source.step_s, settings.kind, settings.error, settings.seed)
+    return Briefing(_figures(scenario, plant, direct=source.coupling == "direct"), requests, forecaster)
+
+
+def _figures(scenario: Scenario, plant: Plant, *, direct: bool) -> PlantFigures:
+    unit, volume_m3, building = plant.chp, plant.tank_volume_m3, scenario.building
+    end_m2 = volume_m3 / tank.height_m(volume_m3)
+    area_m2 = 2 * end_m2 + 2 * sqrt(pi * end_m2) * tank.height_m(volume_m3)
+    engine_c = CHARGE_C + unit.rated_heat_w / unit.exchanger_w_per_k if unit else _ROOM_C
+    return PlantFigures(
+        chp_efficiency_hhv=unit.efficiency_table[-1][1] / plant.chp_hhv_per_lhv if unit else 1.0,
+        chp_skin_loss_w=unit.skin_loss_w_per_k * (engine_c - _ROOM_C) if unit else 0.0,
+        boiler_efficiency_hhv=boiler.efficiency_hhv(1.0, CHARGE_C),
+        tank_loss_w=area_m2 * tank.loss_w_per_m2k(volume_m3, plant.tank_insulation_m) * (_MEAN_TANK_C - _ROOM_C),
+        losses_warm_the_building=direct,
+        lowest_supply_c=building.supply_c - _HOUSE_SUPPLY_MARGIN_K * direct,
+        return_c=_HOUSE_RETURN_C if direct else building.return_c,
+        max_return_c=unit.max_return_c if unit else CHARGE_C,
+    )
+
+
+def is_linear(scenario: Scenario) -> bool:
+    """Whether the dispatch programme has all of the scenario's equipment: CHP, boiler, tank, PV, wind and battery."""
+    others = (getattr(scenario, table) for table in SITE_TABLES if table not in ("pv", "wind", "battery", "grid"))
+    return not any(others) and (scenario.grid is None or scenario.grid.connected)
+
+
+def _battery(scenario: Scenario) -> dict[str, float] | None:
+    """As the programme's `Storage`. Self-discharge can take a battery under its floor, so then none is assumed."""
+    store = assemble_site(scenario, 3600.0, 0.0).bus.battery if scenario.battery else None
+    if store is None or not store.capacity_j:
+        return None
+    floor_j = 0.0 if store.leak else min(store.floor_j, store.energy_j)
+    limits = {"max_charge_kw": store.max_charge_w / 1000, "max_discharge_kw": store.max_discharge_w / 1000}
+    return {
+        "capacity_kwh": (store.capacity_j - floor_j) / 3.6e6,
+        "start_kwh": (store.energy_j - floor_j) / 3.6e6,
+        "charge_efficiency": store.charge_efficiency,
+        "discharge_efficiency": store.discharge_efficiency,
+        **{name: limit for name, limit in limits.items() if isfinite(limit)},
+    }
+
+
+def plant_limits(scenario: Scenario, plant: Plant) -> dict[str, Any]:
+    """The best that the plant can do at any load. A result keeps these, so that its bound needs no other file."""
+    unit = plant.chp
+    limits = {
+        "boiler_efficiency_hhv": boiler.efficiency_hhv(boiler.MIN_LOAD, boiler.CURVE_RANGE_C[0]),  # the curve's top
+        "battery": _battery(scenario),
+        "max_export_w": scenario.grid.export_limit_w if scenario.grid else None,
+        "tank_j_per_k": plant.tank_j_per_k,
+        "highest_c": min(unit.max_outlet_c, tank.VENT_C) if unit else CHARGE_C,
+    }
+    if unit is None:
+        return limits | {"chp_power_w": 0.0, "chp_efficiency_hhv": 1.0, "heat_per_power": 0.0, "engine_j": 0.0}
+    table = unit.efficiency_table
+    electric, thermal = (max(row[column] for row in table) for column in (1, 2))
+    most_fuel_w = unit.rated_power_w / min(row[1] for row in table if row[0] >= table[-1][0])
+    most_fuel_w *= unit.stirling.max_fuel_ratio if unit.stirling else 1.0
+    hottest_c = unit.max_outlet_c + most_fuel_w * thermal / unit.exchanger_w_per_k
+    return limits | {
+        "chp_power_w": most_fuel_w * electric,
+        "chp_efficiency_hhv": electric / plant.chp_hhv_per_lhv,
+        "heat_per_power": thermal / electric,
+        "engine_j": (unit.engine_mass_j_per_k + unit.coolant_mass_j_per_k) * (hottest_c - _ROOM_C),
+    }
