@@ -13,6 +13,7 @@ from common import publish, table, weather
 from chp_cosim import Scenario, simulate
 from chp_cosim.assessment import assess
 from chp_cosim.control.strategies import STRATEGIES
+from chp_cosim.results.summary import unmet_share
 
 TARIFF = {"import_per_kwh": 0.30, "export_per_kwh": 0.08, "fuel_per_kwh": 0.08, "cost_per_start": 0.10}
 RULES = {f"`{name}`": {"control.strategy": name} for name in STRATEGIES if name != "mpc"}
@@ -22,7 +23,7 @@ MPC = {
     for kind in ("perfect", "persistence")
 }
 SHIFTED = {"`heat-led`, loads shifted": {"load_management.mode": "shift"}}
-KEYS = ("primary_energy_saving", "co2_saving", "chp_starts", "heat_unmet_fraction", "controller_fallbacks")
+KEYS = ("primary_energy_saving", "co2_saving", "chp_starts", "controller_fallbacks")
 
 
 def measure(keep: Path, name: str, settings: dict) -> dict:
@@ -31,7 +32,7 @@ def measure(keep: Path, name: str, settings: dict) -> dict:
         base = {"building.weather": weather("Oslo"), "period.step_minutes": 5, "tariff": TARIFF}
         result = simulate(Scenario().with_values(base | settings))
         bound = assess(result, definitions=result.scenario.assessment.definition).bound
-        row = {key: result.summary.get(key) for key in KEYS}
+        row = {key: result.summary.get(key) for key in KEYS} | {"unmet": unmet_share(result.summary)}
         row |= {objective: bound.loc[objective].to_dict() for objective in ("primary_energy", "cost")}
         path.write_text(json.dumps(row))
     return json.loads(path.read_text())
@@ -40,7 +41,7 @@ def measure(keep: Path, name: str, settings: dict) -> dict:
 def line(name: str, row: dict) -> list[str]:
     energy, cost = row["primary_energy"], row["cost"]
     savings = (f"{100 * row[key]:.1f}" for key in ("primary_energy_saving", "co2_saving"))
-    counts = f"{cost['run']:,.0f}", f"{row['chp_starts']:,}", f"{100 * row['heat_unmet_fraction']:.2f}"
+    counts = f"{cost['run']:,.0f}", f"{row['chp_starts']:,}", f"{100 * row['unmet']:.2f}"
     return [name, *savings, *counts, f"{energy['gap']:,.0f}", f"{cost['gap']:,.0f}"]
 
 

@@ -17,7 +17,7 @@ from chp_cosim.batch.tasks import Job
 from chp_cosim.engines.accounts import time_index
 from chp_cosim.errors import InputError
 from chp_cosim.scenario.scenario import Scenario, apply_overrides, to_tables
-from chp_cosim.simulation import baselines
+from chp_cosim.simulation import baselines, foresight
 from chp_cosim.simulation.identity import JUDGING, Ledger, Source, Tables, digest, engine_of, versions
 
 _KEY: Final = 32
@@ -121,6 +121,7 @@ class Plan:
         quick = _is_fast(scenario) and not self._thorough
         if self._first_time([_building(tables) if quick else plant, scenario.control.strategy]):
             engine_of(scenario).check(scenario)
+        foresight.check(scenario)
         if self._first_time([tables[name] for name in JUDGING]):
             check(scenario.assessment, scenario.tariff)
         judging = self.ledger.judging(scenario)[:_KEY]

@@ -87,7 +87,8 @@ def _save_with_report(result: "Result", folder: Path, *, overwrite: bool) -> Pat
         try:
             from chp_cosim.report.document import FILE_NAME, write_report
 
-            write_report({folder.resolve().name: result}, partial / FILE_NAME)
+            quick = result.settings["engine"] == "fast"  # its bound would take many times as long as the run
+            write_report({folder.resolve().name: result}, partial / FILE_NAME, bound=not quick)
         except (Exception, KeyboardInterrupt) as error:
             reason = f"{type(error).__name__}: {error}".removesuffix(": ")
             display.show_warnings(

@@ -1,11 +1,9 @@
 """From the name of a strategy, or ``file.py:Class``, to a controller."""
 
 import inspect
-import sys
 import traceback
-import types
 from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import cache
 from math import isfinite
 from pathlib import Path
 from typing import Any, Final, get_type_hints
@@ -14,12 +12,11 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from chp_cosim.control.interface import CommandError, Controller, Observation
 from chp_cosim.control.strategies import STRATEGIES
+from chp_cosim.control.user_code import load_module
 from chp_cosim.errors import InputError, SimulationError, suggest
-from chp_cosim.inputs.text import read_text
 
 FROM_PYTHON: Final = "python:"
 """Starts the strategy of a run whose controller was an object passed to ``simulate``."""
-_MAX_SOURCE_MB: Final = 5
 _PACKAGE: Final = str(Path(__file__).parents[1])
 
 
@@ -27,27 +24,6 @@ def source_file(strategy: str) -> Path | None:
     """The file of a ``file.py:Class`` strategy."""
     file, _, _ = strategy.rpartition(":")
     return Path(file) if file.lower().endswith(".py") else None
-
-
-def load_module(path: Path, *, what: str) -> types.ModuleType:
-    """Run a user's Python file, once for each content. It may import the files beside it."""
-    return _run_source(path, read_text(path, what=what, max_mb=_MAX_SOURCE_MB))
-
-
-@lru_cache(maxsize=32)
-def _run_source(path: Path, source: str) -> types.ModuleType:
-    module = types.ModuleType(f"chp_cosim_user_{path.stem}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    try:
-        exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
-    except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
-        place = f", line {lines[-1]}" if lines else ""
-        raise InputError(f"{path}{place} cannot be imported: {type(error).__name__}: {error}") from None
-    return module
 
 
 def controller_class(strategy: str) -> type:

@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     definitions: Sequence[FilePath] | FilePath | None
     settings: Mapping[str, Any] | None
     tariff: Mapping[str, Any] | FilePath | None
+    bound: bool
     floor_area_m2: float | None
     chp_fuel: str | None
     boiler_fuel: str | None

@@ -2,8 +2,7 @@
 
 import hashlib
 import json
-import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path, PurePosixPath
@@ -13,7 +12,7 @@ from chp_cosim.assessment.definition import load_definition
 from chp_cosim.control.loading import source_file
 from chp_cosim.engines.base import Engine
 from chp_cosim.errors import InputError
-from chp_cosim.files import content_hash, package_sha256
+from chp_cosim.files import content_hash, files_named, package_sha256
 from chp_cosim.inputs.catalogue import models, weathers
 from chp_cosim.scenario.scenario import Scenario, input_files, to_tables
 from chp_cosim.simulation.foresight import depends_on_judging
@@ -92,10 +91,10 @@ class Ledger:
         named = {str(path): path for path in input_files(tables)}
         side = self._building(scenario)[1] if "building" in tables else {}
         if "building" in tables:
-            named |= _data_files(scenario.building.edit_arguments)
+            named |= files_named(scenario.building.edit_arguments)
             named |= {} if isinstance(scenario.building.model, Path) else side
         if "control" in tables:
-            named |= _data_files(scenario.control.parameters)
+            named |= files_named(scenario.control.parameters)
         found = {}
         for text, path in named.items():
             beside = _beside_model(path, side) if path == scenario.building.model else {}
@@ -126,20 +125,6 @@ def _beside_model(model: Path, side_files: Mapping[str, Path]) -> dict[str, Path
         if placed.setdefault(name.name if leaves else str(name), path) != path:
             raise InputError(f"{model} reads two different files that are called {name.name}. Rename one of them.")
     return placed
-
-
-def _data_files(arguments: Mapping[str, Any]) -> dict[str, Path]:
-    """The arguments for a user's code that are the names of files."""
-    names = (text for text in texts_in(arguments) if len(text) < 1000 and Path(text).suffix)
-    return {text: Path(text).absolute() for text in names if os.path.isfile(text)}  # noqa: PTH113 - never raises
-
-
-def texts_in(value: object) -> Iterator[str]:
-    if isinstance(value, str | Path):
-        yield str(value)
-    elif isinstance(value, list | tuple | Mapping):
-        for item in value.values() if isinstance(value, Mapping) else value:
-            yield from texts_in(item)
 
 
 def swap(value: Any, files: Mapping[str, str]) -> Any:

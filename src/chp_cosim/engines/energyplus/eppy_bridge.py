@@ -6,7 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from chp_cosim.control.loading import load_module, source_file, user_traceback
+from chp_cosim.control.loading import source_file, user_traceback
+from chp_cosim.control.user_code import load_module
 from chp_cosim.engines.energyplus.install import Install, release
 from chp_cosim.engines.energyplus.process import run_child, work_folder
 from chp_cosim.errors import InputError, suggest

@@ -9,8 +9,8 @@ from array import array
 from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
-from pathlib import Path
 from math import inf
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from chp_cosim.control.draw import Draw

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Final
 
 from chp_cosim.control.loading import source_file
+from chp_cosim.control.user_code import load_module
 from chp_cosim.engines.energyplus import convert, eppy_bridge
 from chp_cosim.engines.energyplus.edits import apply_edits
 from chp_cosim.engines.energyplus.install import Install, choose_engine, mismatch, release
 from chp_cosim.engines.energyplus.model import PREFIX, Model
 from chp_cosim.errors import InputError
-from chp_cosim.files import sha256
+from chp_cosim.files import files_named, sha256
 from chp_cosim.inputs.catalogue import model_file
 from chp_cosim.inputs.text import read_text
 from chp_cosim.scenario.tables import Building
@@ -81,11 +82,12 @@ def load_model(building: Building) -> Loaded:
     engine = choose_engine(building.energyplus, source.version)
     function = source_file(building.edit_function or "")
     changes = building.model_dump_json(include={"edit", "edit_function", "edit_arguments"})
-    return _load(source, engine, changes, function and sha256(function))
+    module = function and load_module(function, what="edit function")  # a new one once its code has changed
+    return _load(source, engine, changes, (module, *map(sha256, files_named(building.edit_arguments).values())))
 
 
 @lru_cache(maxsize=4)
-def _load(source: Source, engine: Install, changes: str, _function_hash: str | None) -> Loaded:
+def _load(source: Source, engine: Install, changes: str, _edit_inputs: object) -> Loaded:
     loaded = Loaded(source, engine, b"", {})
     if version := loaded.other_version:
         behind = release(engine.version)[0] - release(version)[0]
