@@ -31,7 +31,7 @@ def measure(keep: Path, name: str, settings: dict) -> dict:
     if not path.exists():
         base = {"building.weather": weather("Oslo"), "period.step_minutes": 5, "tariff": TARIFF}
         result = simulate(Scenario().with_values(base | settings))
-        bound = assess(result, definitions=result.scenario.assessment.definition).bound
+        bound = assess(result, definitions="en-15603").bound
         row = {key: result.summary.get(key) for key in KEYS} | {"unmet": unmet_share(result.summary)}
         row |= {objective: bound.loc[objective].to_dict() for objective in ("primary_energy", "cost")}
         path.write_text(json.dumps(row))
@@ -41,21 +41,21 @@ def measure(keep: Path, name: str, settings: dict) -> dict:
 def line(name: str, row: dict) -> list[str]:
     energy, cost = row["primary_energy"], row["cost"]
     savings = (f"{100 * row[key]:.1f}" for key in ("primary_energy_saving", "co2_saving"))
-    counts = f"{cost['run']:,.0f}", f"{row['chp_starts']:,}", f"{100 * row['unmet']:.2f}"
+    counts = f"{cost['value']:,.0f}", f"{row['chp_starts']:,}", f"{100 * row['unmet']:.2f}"
     return [name, *savings, *counts, f"{energy['gap']:,.0f}", f"{cost['gap']:,.0f}"]
 
 
 def findings(rows: dict[str, dict]) -> str:
     best = max(RULES | MPC, key=lambda name: rows[name]["primary_energy_saving"])
-    rule = min(RULES, key=lambda name: rows[name]["cost"]["run"])
+    rule = min(RULES, key=lambda name: rows[name]["cost"]["value"])
     energy, cost = rows[best]["primary_energy"], rows[rule]["cost"]
-    perfect, persistence = (rows[f"`mpc`, cost, {kind}"]["cost"]["run"] for kind in ("perfect", "persistence"))
+    perfect, persistence = (rows[f"`mpc`, cost, {kind}"]["cost"]["value"] for kind in ("perfect", "persistence"))
     return (
-        f"- The bound allows a primary-energy saving of {100 * energy['best_saving']:.1f} %. The best strategy ({best}) "
-        f"reaches {100 * energy['share_of_best_saving']:.1f} % of that.\n"
+        f"- The bound allows a primary-energy saving of {100 * energy['best_saving']:.1f} %. The best strategy "
+        f"({best}) reaches {100 * energy['share_of_best_saving']:.1f} % of that.\n"
         f"- The cheapest rule is {rule}, {cost['gap']:,.0f} above its bound of {cost['bound']:,.0f}. `mpc` closes "
-        f"{100 * (cost['run'] - perfect) / cost['gap']:.0f} % of that gap with perfect forecasts, and "
-        f"{100 * (cost['run'] - persistence) / cost['gap']:.0f} % with persistence.\n"
+        f"{100 * (cost['value'] - perfect) / cost['gap']:.0f} % of that gap with perfect forecasts, and "
+        f"{100 * (cost['value'] - persistence) / cost['gap']:.0f} % with persistence.\n"
         f"- Of the four `mpc` runs' solves, {sum(rows[name]['controller_fallbacks'] for name in MPC)} fell back."
     )
 
@@ -69,8 +69,8 @@ def speed() -> None:
         began = time.perf_counter()
         simulate(oslo.with_values(settings), baseline=False)
         seconds.append(time.perf_counter() - began)
-    text = "An `mpc` year on the fast engine takes {:.0f} s, and a heat-led year in EnergyPlus {:.0f} s, both at one-minute steps."
-    publish("strategies.md", "speed", text.format(*seconds))
+    text = "An `mpc` year on the fast engine takes {:.0f} s, and a heat-led year in EnergyPlus {:.0f} s."
+    publish("strategies.md", "speed", text.format(*seconds) + " Both have one-minute steps.")
 
 
 def main() -> None:

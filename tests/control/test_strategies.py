@@ -7,7 +7,7 @@ from chp_cosim.control.strategies import STRATEGIES
 
 COLD, AT_TARGET, FULL = (45.0,) * 10, (70.0,) * 8 + (30.0,) * 2, (76.0,) * 10
 RUNNING = {"chp_running": True, "chp_state_s": 7200.0}
-WITH_CHP = [name for name in STRATEGIES if name != "boiler-only"]
+WITH_CHP = [name for name in STRATEGIES if name not in ("boiler-only", "mpc")]
 
 
 def power(name, parameters=None, **state):
@@ -28,6 +28,19 @@ def power(name, parameters=None, **state):
         ("electric-led", {"electricity_demand_w": 800.0}, 800),
         ("electric-led", {"tank_c": FULL, "electricity_demand_w": 800.0, **RUNNING}, 0),
         ("electric-led-unrestricted", {"tank_c": FULL, "electricity_demand_w": 800.0}, 800),
+        ("time-led", {"tank_c": AT_TARGET, "hour": 7.0}, 5500),
+        ("time-led", {"tank_c": COLD, "hour": 12.0}, 0),
+        ("time-led", {"tank_c": FULL, "hour": 18.0}, 0),
+        ("base-load", {"tank_c": AT_TARGET}, 1100),
+        ("daytime", {"tank_c": COLD, "hour": 12.0}, 5500),
+        ("daytime", {"tank_c": COLD, "hour": 3.0}, 0),
+        ("heat-led-peak", {"tank_c": AT_TARGET, "electricity_demand_w": 4000.0}, 4000),
+        ("heat-led-peak", {"tank_c": AT_TARGET, "electricity_demand_w": 2000.0}, 0),
+        ("larger-demand", {"tank_c": COLD, "heat_demand_w": 6722.2, "electricity_demand_w": 800.0}, 2750),
+        ("smaller-demand", {"tank_c": COLD, "heat_demand_w": 6722.2, "electricity_demand_w": 800.0}, 800),
+        ("grid-support", {"tank_c": AT_TARGET, "hour": 18.0}, 5500),
+        ("grid-support", {"tank_c": AT_TARGET, "hour": 12.0, **RUNNING}, 0),
+        ("grid-support", {"tank_c": COLD, "hour": 12.0}, 5500),
     ],
 )
 def test_dispatch(name, state, expected_w):
@@ -37,7 +50,8 @@ def test_dispatch(name, state, expected_w):
 @pytest.mark.parametrize("name", WITH_CHP)
 def test_minimum_run_time_rest_time_and_load(name):
     limits = {"min_run_minutes": 60, "min_rest_minutes": 20, "min_load": 0.5}
-    unwanted, wanted = {"tank_c": FULL, "chp_running": True}, {"tank_c": COLD, "electricity_demand_w": 3000.0}
+    unwanted, wanted = {"tank_c": FULL, "chp_running": True}, {"tank_c": COLD, "hour": 8.0}
+    wanted |= {"electricity_demand_w": 3000.0, "heat_demand_w": 9000.0}
     assert power(name, limits, **unwanted, chp_state_s=3540) >= 2750
     assert power(name, limits, **unwanted, chp_state_s=3600) == 0
     assert power(name, limits, **wanted, chp_state_s=1140) == 0

@@ -22,7 +22,7 @@ from chp_cosim.results.columns import TANK_COLUMNS
 from chp_cosim.results.result import Result
 from chp_cosim.scenario.judging import AssessmentSettings, Tariff
 
-COLUMNS: Final = ("unit", "run", "bound", "gap", "baseline", "saving", "best_saving", "share_of_best_saving", "missing")
+COLUMNS: Final = ("unit", "value", "bound", "gap", "baseline", "saving", "best_saving", "share_of_best_saving", "missing")
 _TIME_LIMIT_S: Final = 120.0
 _COLDEST_C: Final = 7.0
 
@@ -55,7 +55,7 @@ def _heat_w(flows: Flows, reference: Flows | None, *, losses_warm: bool) -> Arra
     asked = daily(reference.power("space_heating"))
     asked = asked + np.minimum(asked, daily(reference.power("tank_loss")))
     useful = np.clip((asked - daily(space_w)) / np.maximum(daily(lost_w), 1e-9), 0, 1)
-    return served_w + lost_w * np.repeat(useful, len(lost_w) // len(useful))
+    return np.asarray(served_w + lost_w * np.repeat(useful, len(lost_w) // len(useful)))
 
 
 def _tank(flows: Flows, limits: Mapping[str, float]) -> Storage:
@@ -140,12 +140,12 @@ def bound_table(
         row["missing"] = _obstacle(objective, definition, tariff) if plain else "the plant is beyond the bound's model"
         if row["missing"] or plain is None or not limits:
             continue
-        row["run"], fixed = _value(objective, flows, definition, settings, tariff)
+        row["value"], fixed = _value(objective, flows, definition, settings, tariff)
         weights, slots = marginal_weights(objective, flows, definition, settings, tariff), _Slots(flows)
         if not plain.chp_kw:
             weights["chp_fuel_hhv"] = 0.0
             weights["grid_export"] = weights["grid_export"] if np.any(plain.renewable_kw) or plain.battery else 0.0
-        if np.isnan(row["run"]) or any(np.isnan(weight).any() for weight in weights.values()):
+        if np.isnan(row["value"]) or any(np.isnan(weight).any() for weight in weights.values()):
             row["missing"] = "a price or a factor is missing"
             continue
         fixed -= sum(flows.weighted(use, weights[use]).sum() for use in ("chp_fuel_hhv", "boiler_fuel_hhv"))
@@ -161,9 +161,9 @@ def bound_table(
             row["missing"] = "the solver found no optimum"
             continue
         row["bound"] = solution.objective + fixed
-        row["gap"] = row["run"] - row["bound"]
+        row["gap"] = row["value"] - row["bound"]
         if reference is not None and (base := _value(objective, reference, definition, settings, tariff)[0]) > 0:
-            saving, best = 1 - row["run"] / base, 1 - row["bound"] / base
+            saving, best = 1 - row["value"] / base, 1 - row["bound"] / base
             row |= {"baseline": base, "saving": saving, "best_saving": best}
             row["share_of_best_saving"] = saving / best if best > 0 else np.nan
     return pd.DataFrame.from_dict(rows, orient="index").reindex(columns=list(COLUMNS)).rename_axis("objective")

@@ -3,7 +3,7 @@
 import inspect
 import traceback
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from math import isfinite
 from pathlib import Path
 from typing import Any, Final, get_type_hints

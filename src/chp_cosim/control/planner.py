@@ -30,7 +30,7 @@ class Plan(NamedTuple):
     chp_w: float
     exports: bool
     follows: bool
-    """The plan imports nothing that the CHP could make, so the unit follows the demand, whatever that turns out to be."""
+    """The plan neither imports nor exports, so the unit follows the demand, whatever that turns out to be."""
     taken_w: float
     """What the battery is to take, less what PV and wind give."""
     battery_w: float | None
@@ -152,7 +152,7 @@ class Planner:
         programme.variable("start", 1.0, weights.chp_start + warm_up)
         programme.constrain(-programme.first(running), inf, ("start", 1.0), ("on", -1.0), ("on", 1.0, 1))
         held = slot * slot_s < (self.run_s if running else self.rest_s) - obs.chp_state_s - slot_s / 2
-        programme.constrain(running * held, 1 - (1 - running) * held, ("on", 1.0))
+        programme.constrain(np.where(held, running, 0.0), np.where(held, running, 1.0), ("on", 1.0))
         run, rest = (min(ceil(seconds / slot_s), programme.slots) for seconds in (self.run_s, self.rest_s))
         if run > 1:
             programme.constrain(-inf, 0.0, ("on", -1.0), *(("start", 1.0, lag) for lag in range(run)))

@@ -9,10 +9,10 @@ _COVERED = 0.95
 
 
 class Shifter:
-    """A delay line for each group of loads. It needs nothing of the future, as a cycle is replayed while it is recorded.
+    """A delay line for each group of loads. It needs no foresight: a cycle is replayed while it is recorded.
 
     A cycle is an unbroken span in which a group asks for more than ``cycle_above_w``. It starts at ``start_at`` of the
-    step in which it was asked for; or, with ``follows_chp``, as soon before that as the CHP covers the building's demand.
+    step in which it was asked for; or, with ``follows_chp``, as soon before that as the CHP covers the demand.
     """
 
     def __init__(self, groups: int, cycle_above_w: float, start_at: NDArray[np.int64], follows_chp: bool) -> None:
@@ -26,7 +26,7 @@ class Shifter:
         self._step = 0
 
     def step(self, asked_w: Sequence[float], chp_w: float, demand_w: float) -> float:
-        """Set ``served_w``, given the last step's CHP power and demand. Return the power put off, less that caught up."""
+        """Set ``served_w`` by the last step's CHP power and demand. Return the power put off, less that caught up."""
         step, deferred_w = self._step, 0.0
         self._step += 1
         invited = self.follows_chp and chp_w > 0.0 and chp_w >= _COVERED * demand_w
@@ -53,7 +53,7 @@ class Shifter:
 
 
 def start_times(steps: int, delay_steps: int, price: NDArray[np.float64] | None, span_steps: int) -> NDArray[np.int64]:
-    """For a cycle asked for in each step, the latest step at which it starts: that with the cheapest span, if prices tell.
+    """For a cycle asked for in each step, its latest start: with prices, that of the cheapest span.
 
     Cycles of the run's last two delays do not wait, so that one no longer than the delay always ends within the run.
     """

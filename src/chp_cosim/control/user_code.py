@@ -1,4 +1,4 @@
-"""Runs a user's Python file as it is now, with the modules that lie beside it now, however long the process has lived."""
+"""Runs a user's Python file, and the modules beside it, as they are now, however old the process is."""
 
 import importlib
 import sys

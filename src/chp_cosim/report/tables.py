@@ -86,7 +86,7 @@ _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
         (
             ("Objective", "objective", ""),
             ("Unit", "unit", ""),
-            ("This run", "run", ",.1f"),
+            ("This run", "value", ",.1f"),
             ("Bound", "bound", ",.1f"),
             ("Gap", "gap", ",.1f"),
             ("Saving", "saving", ".1%"),

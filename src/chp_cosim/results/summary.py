@@ -28,7 +28,7 @@ def totals(series: pd.DataFrame, step_s: float) -> dict[str, Any]:
 
 
 def book_shifts(series: pd.DataFrame, step_s: float) -> dict[str, float]:
-    """Engines record what is put off as shed, and what is caught up as negative. Only what is left at the end is shed."""
+    """Engines record what is put off as shed, and what is caught up as negative. Only what is left is shed."""
     deferred_w = series["electricity_deferred_w"] = series["electricity_shed_w"].to_numpy()
     left_w = np.zeros(len(series))
     left_w[-1] = max(round(float(deferred_w.sum()), 3), 0.0)

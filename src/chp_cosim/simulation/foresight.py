@@ -1,4 +1,4 @@
-"""What a run may know beforehand: a controller's briefing, the prices that shift loads, and the plant's utmost limits."""
+"""What a run may know beforehand: a controller's briefing, the prices that shift loads, and the plant's limits."""
 
 from math import isfinite, pi, sqrt
 from pathlib import Path
@@ -79,6 +79,7 @@ def _briefing(
     scenario: Scenario, controller: object, plant: Plant, index: pd.DatetimeIndex, monitor: Monitor
 ) -> Briefing:
     request = scenario.signal and scenario.signal.request
+    requests: Array | None
     if isinstance(request, Path | SeriesFile):
         requests = profile_on(request, index, kind="signal")
     else:

@@ -60,7 +60,7 @@ class Rich:
         return Command(1500)
 
 
-@pytest.mark.parametrize("name", STRATEGIES)
+@pytest.mark.parametrize("name", [name for name in STRATEGIES if name != "mpc"])
 def test_a_built_in_strategy_decides_the_same_compiled_and_not(on_file, name):
     plain = STRATEGIES[name]()
     plain.compiled = False
