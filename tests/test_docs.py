@@ -30,7 +30,7 @@ def test_scenario_examples(tmp_path):
     (tmp_path / "edits.py").touch()
     examples = [
         text
-        for name in ("scenarios.md", "controllers.md", "buildings.md")
+        for name in ("scenarios.md", "controllers.md", "buildings.md", "strategies.md")
         for text in blocks(ROOT / "docs" / name, "toml")
     ]
     assert examples

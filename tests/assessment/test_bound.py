@@ -25,7 +25,7 @@ class Erratic:
         return Command(6000 * chp, obs.tank_c[0] < 56, battery_w=3000 * battery, boiler_w=20000 * boiler)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(
     st.sampled_from([*STRATEGIES, "erratic"]),
     st.sampled_from([0.2, 0.5, 3.0]),

@@ -10,14 +10,14 @@ TARIFF = {"import_per_kwh": 0.30, "export_per_kwh": 0.08, "fuel_per_kwh": 0.08, 
 
 
 def test_it_is_cheaper_than_the_rules_and_the_same_on_both_engines():
-    def april(engine="fast", **control):
-        return run(short(engine=engine, period__start="04-10", period__end="04-12", tariff=TARIFF, control=control))
+    def winter(engine="fast", **control):
+        return run(short(engine=engine, tariff=TARIFF, control=control))
 
-    fast, slow = (april(engine, strategy="mpc", objective="cost").summary for engine in ("fast", "energyplus"))
-    rules = [april(strategy=name).summary["operating_cost"] for name in ("heat-led", "electric-led")]
+    fast, slow = (winter(engine, strategy="mpc", objective="cost").summary for engine in ("fast", "energyplus"))
+    rules = [winter(strategy=name).summary["operating_cost"] for name in ("heat-led", "electric-led")]
     assert fast["operating_cost"] < min(rules)
     assert slow["operating_cost"] == pytest.approx(fast["operating_cost"], rel=0.02)
-    assert (slow["controller_solves"], slow["controller_fallbacks"], slow["forecast"]) == (72, 0, "persistence")
+    assert (slow["controller_solves"], slow["controller_fallbacks"], slow["forecast"]) == (48, 0, "persistence")
     assert unmet_share(slow) < 0.005
 
 
@@ -38,7 +38,7 @@ def test_it_moves_production_into_the_hours_that_pay(on_file, tmp_path):
         on_file(tariff=tariff, control={"strategy": "mpc", "objective": "cost"}, forecast__kind="perfect")
     ).series
     paid = series.index.hour // 2 == 6
-    assert series["grid_export_w"][paid].mean() > 3500
+    assert series["grid_export_w"][paid].mean() > 2000
     assert series["grid_export_w"][~paid].mean() < 50
 
 

@@ -181,3 +181,10 @@ def test_a_period_may_run_over_new_year_on_other_weather():
     series = run(short(building__weather="sand-point", period__start="12-31", period__end="01-01")).series
     assert (str(series.index[0]), str(series.index[-1])) == ("2017-12-31 00:00:00", "2018-01-01 23:55:00")
     assert series.outdoor_c["2018-01-01 00:55"] == pytest.approx(4.0)
+
+
+def test_the_passive_house_needs_far_less_heating_and_the_same_hot_water():
+    plain, passive = (run(short(building__model=f"{name}-multifamily")).summary for name in ("tek10", "passive"))
+    assert passive["balances_close"]
+    assert passive["space_heating_kwh"] < 0.5 * plain["space_heating_kwh"]
+    assert passive["hot_water_kwh"] == pytest.approx(plain["hot_water_kwh"], rel=0.01)

@@ -64,7 +64,7 @@ _ITEMS: Final = (
     ("Present cost", "present_cost", ",.0f"),
 )
 _BOUND: Final = (
-    ("This run", "run", ",.1f"),
+    ("This run", "value", ",.1f"),
     ("Bound", "bound", ",.1f"),
     ("Gap", "gap", ",.1f"),
     ("Best saving", "best_saving", ".1%"),
