@@ -106,3 +106,7 @@ def test_a_folder_with_other_files_is_left_alone():
     with pytest.raises(InputError, match="not a batch"):
         batch(study('[sweep]\n"tank.volume_m3" = [1]'), ".")
     assert [path.name for path in Path().iterdir()] == ["study.toml"]
+
+
+def test_the_example_of_both_houses_is_a_study():
+    assert len(Study.load(ROOT / "examples" / "chp-and-tank.toml")) == 32
