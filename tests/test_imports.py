@@ -7,7 +7,7 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "src" / "chp_cosim"
 LAYERS = [
-    {"errors", "files", "_version"},
+    {"errors", "files", "_lazy", "_version"},
     {"scenario", "inputs", "equipment", "control", "results"},
     {"engines", "assessment"},
     {"simulation"},

@@ -1,12 +1,12 @@
 """Python controllers driving a micro-CHP plant inside EnergyPlus.
 
-The names here, and those of ``chp_cosim.assessment`` and ``chp_cosim.report``, are the public interface. They are
+The names here, and those of ``assessment``, ``report``, ``sizing`` and ``gym``, are the public interface. They are
 imported on first use, so that the command line and the engine's process start quickly.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from chp_cosim._lazy import on_first_use
 from chp_cosim._version import __version__
 
 if TYPE_CHECKING:
@@ -50,12 +50,7 @@ _HOMES = {
     "open_idf": "engines.energyplus.eppy_models",
     "simulate": "simulation.simulate",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'chp_cosim' has no attribute '{name}'")
-    return getattr(import_module(f"chp_cosim.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

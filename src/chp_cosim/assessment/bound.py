@@ -22,7 +22,17 @@ from chp_cosim.results.columns import TANK_COLUMNS
 from chp_cosim.results.result import Result
 from chp_cosim.scenario.judging import AssessmentSettings, Tariff
 
-COLUMNS: Final = ("unit", "value", "bound", "gap", "baseline", "saving", "best_saving", "share_of_best_saving", "missing")
+COLUMNS: Final = (
+    "unit",
+    "value",
+    "bound",
+    "gap",
+    "baseline",
+    "saving",
+    "best_saving",
+    "share_of_best_saving",
+    "missing",
+)
 _TIME_LIMIT_S: Final = 120.0
 _COLDEST_C: Final = 7.0
 

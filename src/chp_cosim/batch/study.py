@@ -102,7 +102,7 @@ class Study:
             )
         self._tables = data
         self._sample = self._read_sample(sample) if sample else None
-        lists = {key: self._listed(key, values) for key, values in _flatten(sweep)}
+        lists = {key: self._listed(key, values) for key, values in flatten(sweep)}
         self._size = math.prod([len(cases) or 1, self._sample.runs if self._sample else 1, *map(len, lists.values())])
         if self._size > MAX_RUNS:
             size = f"{self._size:,}" if self._size < 1e18 else "over 10^18"
@@ -112,12 +112,12 @@ class Study:
             )
         self._sweep = {key: [_plain(value) for value in values] for key, values in lists.items()}
         self._cases = {
-            str(name): {key: _plain(value) for key, value in _flatten(self._table(values, f"cases.{name}"))}
+            str(name): {key: _plain(value) for key, value in flatten(self._table(values, f"cases.{name}"))}
             for name, values in cases.items()
         }
         if not all(name.strip() and name.isprintable() and len(name) <= 200 for name in self._cases):
             raise InputError(f"{source}: give each case a name of 1 to 200 characters, on one line.")
-        varied = [*(key for key, _ in _flatten(sweep)), *(self._sample.ranges if self._sample else ())]
+        varied = [*(key for key, _ in flatten(sweep)), *(self._sample.ranges if self._sample else ())]
         in_cases = list(dict.fromkeys(key for values in self._cases.values() for key in values))
         self._keys = [*in_cases, *varied]
         for key in varied:
@@ -130,7 +130,7 @@ class Study:
         return value or {}
 
     def _read_sample(self, sample: Mapping[str, Any]) -> Sample:
-        ranges = _flatten(self._table(sample.get("ranges"), "sample.ranges"), ends=("low", "high"))
+        ranges = flatten(self._table(sample.get("ranges"), "sample.ranges"), ends=("low", "high"))
         table = {**sample, "ranges": {key: _plain(value) for key, value in ranges}} if "ranges" in sample else sample
         return validate(_Sampled, {"sample": table}, source=self._source, folder=self._folder).sample
 
@@ -161,14 +161,14 @@ def _spelled(parts: Iterable[str]) -> str:
     return ".".join(f'"{part}"' if "." in part else part for part in parts)
 
 
-def _flatten(
+def flatten(
     table: Mapping[str, Any], above: tuple[str, ...] = (), ends: tuple[str, ...] = ()
 ) -> Iterator[tuple[str, Any]]:
     """Dotted keys and their values. A table is a value if its key is dotted in quotes, or it has one of ``ends``."""
     for key, value in table.items():
         parts = (*above, str(key)) if above else tuple(split_key(str(key)))
         if isinstance(value, Mapping) and (above or len(parts) == 1) and not any(end in value for end in ends):
-            yield from _flatten(value, parts, ends)
+            yield from flatten(value, parts, ends)
         else:
             yield _spelled(parts), value
 

@@ -22,7 +22,7 @@ from typing import Any, Final, NoReturn
 from chp_cosim.batch import tasks
 from chp_cosim.batch.tasks import Job
 from chp_cosim.engines.base import Cancelled, Monitor
-from chp_cosim.engines.energyplus.process import _relay
+from chp_cosim.engines.energyplus.process import relay
 from chp_cosim.errors import InputError, SimulationError
 
 _START: Final = (
@@ -52,7 +52,7 @@ class Worker:
             stdout=subprocess.PIPE,
             env={**_ONE_THREAD, **os.environ, "TMPDIR": self._scratch, "CHP_COSIM_SCRATCH": self._scratch},
         )
-        threading.Thread(target=_relay, args=(self._process.stdout, self._messages), daemon=True).start()
+        threading.Thread(target=relay, args=(self._process.stdout, self._messages), daemon=True).start()
 
     def stop(self) -> None:
         process, self._process, self._code = self._process, None, frozenset()

@@ -70,7 +70,7 @@ def _cell(key: str, value: Any, *, figure: bool) -> str:
     return f"{value:,.0f}" if figure and abs(value) >= 100 else f"{round(value, 3):.3g}" if figure else f"{value:.8g}"
 
 
-def _print(table: "pd.DataFrame", plain: list[str], figures: Mapping[str, str]) -> None:
+def print_table(table: "pd.DataFrame", plain: list[str], figures: Mapping[str, str]) -> None:
     """Aligned columns, never cut to the terminal's width."""
     columns = []
     for key, title in ({key: printable(key) for key in plain} | dict(figures)).items():
@@ -81,21 +81,21 @@ def _print(table: "pd.DataFrame", plain: list[str], figures: Mapping[str, str]) 
 
 
 def show_runs(table: "pd.DataFrame") -> None:
-    _print(table, list(table.columns), {})
+    print_table(table, list(table.columns), {})
 
 
 def show_results(table: "pd.DataFrame") -> None:
     varied = table.attrs["varied"]
     plain = ["name", *(varied if len(varied) <= 3 else []), "status"]
     figures = {key: title for key, title in _FIGURES.items() if key in table and table[key].abs().max() > 1e-3}
-    _print(table.head(_MOST_ROWS), plain, figures)
+    print_table(table.head(_MOST_ROWS), plain, figures)
     if len(table) > _MOST_ROWS:
         print(f"and {len(table) - _MOST_ROWS:,} more")
     if (by := table.attrs["by"]) and "rank" in table:
         print(f"\nThe best by {by}, in both engines:")
         both = {by: "fast", f"energyplus_{by}": "EnergyPlus"}
         unmet = {"heat_unmet_kwh": "unmet kWh, fast", "energyplus_heat_unmet_kwh": "unmet kWh, EnergyPlus"}
-        _print(
+        print_table(
             table.dropna(subset="rank").sort_values("rank"),
             ["rank", *plain[:-1]],
             unmet | both if by in unmet else both | unmet,

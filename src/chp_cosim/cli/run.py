@@ -59,14 +59,14 @@ def run(
         from chp_cosim.simulation.simulate import simulate
 
         name = Path(scenario or model or loaded.control.strategy.rpartition(":")[2]).stem
-        check_target(out or _free_folder(name), overwrite=overwrite)
+        check_target(out or free_folder(name), overwrite=overwrite)
         with display.progress_bars() as progress, warnings.catch_warnings():
             warnings.simplefilter("ignore", ResultWarning)  # shown below, after the figures
             result = simulate(loaded, baseline=not no_baseline, progress=progress)
-    folder = out or _free_folder(name)
+    folder = out or free_folder(name)
     if no_report:
         result.save(folder, overwrite=overwrite)
-    report = None if no_report else _save_with_report(result, folder, overwrite=overwrite)
+    report = None if no_report else save_with_report(result, folder, overwrite=overwrite)
     if as_json:
         print(json.dumps(result.summary, indent=2))
     else:
@@ -75,7 +75,7 @@ def run(
     display.note(f"Result written to {folder}" + (f"\nOpen {report} in a browser" if report else ""))
 
 
-def _save_with_report(result: "Result", folder: Path, *, overwrite: bool) -> Path | None:
+def save_with_report(result: "Result", folder: Path, *, overwrite: bool) -> Path | None:
     """Write the folder in one rename. A report that fails or is interrupted is left out, and the result is kept."""
     from chp_cosim.cli import display
     from chp_cosim.files import new_folder
@@ -98,6 +98,6 @@ def _save_with_report(result: "Result", folder: Path, *, overwrite: bool) -> Pat
     return folder / FILE_NAME
 
 
-def _free_folder(name: str) -> Path:
+def free_folder(name: str) -> Path:
     candidates = (Path("results") / (name if number == 1 else f"{name}-run{number}") for number in count(1))
     return next(folder for folder in candidates if not folder.exists())

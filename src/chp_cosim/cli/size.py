@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from chp_cosim.cli.run import Settings, _free_folder, _save_with_report, parse_settings
+from chp_cosim.cli.run import Settings, free_folder, parse_settings, save_with_report
 from chp_cosim.errors import InputError, ResultWarning
 
 if TYPE_CHECKING:
@@ -107,14 +107,14 @@ def _size(
     from chp_cosim.results.result import check_target
     from chp_cosim.scenario.scenario import Scenario
 
-    folder = out or _free_folder(f"{Path(source).stem}-sized")
+    folder = out or free_folder(f"{Path(source).stem}-sized")
     with display.stdout_to_stderr(), warnings.catch_warnings():
         warnings.simplefilter("ignore", ResultWarning)  # shown below, after the figures
         scenario = Scenario.load(source, parse_settings(settings) | {"engine": "fast"})
         check_target(folder, overwrite=overwrite)
         with display.progress_bars() as progress:
             result = find(scenario, progress=progress)
-    _save_with_report(result, folder, overwrite=overwrite)
+    save_with_report(result, folder, overwrite=overwrite)
     if as_json:
         print(json.dumps(result.summary, indent=2))
     else:
@@ -141,7 +141,7 @@ def sheet(
     from chp_cosim.results.result import check_target, write_result
     from chp_cosim.sizing.sheet.work import design_sheet
 
-    folder = out or _free_folder(Path(design).stem)
+    folder = out or free_folder(Path(design).stem)
     if not is_page(folder / _SHEET):
         check_target(folder, overwrite=False)
     elif not overwrite:

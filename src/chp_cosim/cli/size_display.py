@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Final
 
 from chp_cosim.assessment.economics import economic_lines
-from chp_cosim.cli.batch_display import _print, printable
+from chp_cosim.cli.batch_display import print_table, printable
 from chp_cosim.sizing.sheet.record import NOTICE, Line, Sheet
 
 if TYPE_CHECKING:
@@ -37,16 +37,16 @@ def show_search(found: "Search") -> None:
     figures = {key: title for key, title in figures.items() if key in table and table[key].abs().max() > 1e-6}
     feasible, on_front = table[table["feasible"]], table[table["on_front"]].sort_values("co2_kg", ascending=False)
     if len(feasible):
-        _print(feasible.head(_MOST_ROWS), ["rank", "name", *varied], figures)
+        print_table(feasible.head(_MOST_ROWS), ["rank", "name", *varied], figures)
     if len(on_front) > 1:
         print(f"\nThe cost and CO2 front has {len(on_front):,} designs, from the cheapest to the cleanest:")
         picks = sorted({round(n * (len(on_front) - 1) / (_MOST_ROWS - 1)) for n in range(_MOST_ROWS)})
-        _print(on_front.iloc[picks], ["rank", "name", *varied], figures)
+        print_table(on_front.iloc[picks], ["rank", "name", *varied], figures)
     print()
     limits = found.constraints.reset_index().rename(columns={"designs_meeting": "designs that meet it"})
     limits["best reached"] = [float(f"{value:.5g}") for value in limits["nearest"]]
     plain = ["constraint", "limit", "best reached", "designs that meet it", "binds"]
-    _print(limits, plain, {"best_without": f"best {found.by} without it"})
+    print_table(limits, plain, {"best_without": f"best {found.by} without it"})
     lines = ["", found.verdict]
     if found.best is not None and found.result is not None:
         lines.append(", ".join(f"{key} = {value}" for key, value in found.best.items()))

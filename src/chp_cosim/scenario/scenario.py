@@ -99,7 +99,7 @@ class Scenario(Section):
 
     @classmethod
     def _build(cls, data: Mapping[str, Any], overrides: Mapping[str, Any], *, source: str, folder: Path) -> Self:
-        merged = apply_overrides(data, {key: _from_working_folder(value) for key, value in overrides.items()})
+        merged = apply_overrides(data, {key: from_working_folder(value) for key, value in overrides.items()})
         control = data.get("control")
         inherited = (
             [key for key in control if f"control.{key}" not in overrides]
@@ -162,7 +162,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
         return key, value
 
 
-def _from_working_folder(value: Any) -> Any:
+def from_working_folder(value: Any) -> Any:
     """Make a path absolute if it names a file in the working folder, lest it be sought beside the scenario."""
     if isinstance(value, os.PathLike):
         return Path(value).absolute()

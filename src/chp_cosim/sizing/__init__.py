@@ -3,8 +3,9 @@
 The names below are public, and are imported on first use. The modules behind them are not public.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from chp_cosim._lazy import on_first_use
 
 if TYPE_CHECKING:
     from chp_cosim.sizing.direct import chp_for_heat_share, least_battery
@@ -22,12 +23,7 @@ _HOMES = {
     "ultracapacitor_duty": "sheet.stores",
     "design_sheet": "sheet.work",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'chp_cosim.sizing' has no attribute '{name}'")
-    return getattr(import_module(f"chp_cosim.sizing.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

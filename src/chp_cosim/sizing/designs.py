@@ -9,9 +9,9 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from chp_cosim.batch.study import MAX_RUNS, Study, _flatten
+from chp_cosim.batch.study import MAX_RUNS, Study, flatten
 from chp_cosim.errors import InputError
-from chp_cosim.scenario.scenario import Scenario, _from_working_folder, apply_overrides, split_key, to_tables
+from chp_cosim.scenario.scenario import Scenario, apply_overrides, from_working_folder, split_key, to_tables
 from chp_cosim.scenario.section import Number, Section, validate
 from chp_cosim.sizing.constraints import Goal
 from chp_cosim.sizing.examples import read_tables
@@ -62,12 +62,12 @@ class Designs(Study):
         shared = {key: value for key, value in overrides.items() if key not in own}
         swept = {key.partition(".")[2].replace('"', ""): own.pop(key) for key in list(own) if key.startswith("sweep.")}
         own |= {f"search.{key}": value for key, value in (goal or {}).items()}
-        tables = apply_overrides(tables, {key: _from_working_folder(value) for key, value in own.items()})
+        tables = apply_overrides(tables, {key: from_working_folder(value) for key, value in own.items()})
         self.goal = validate(_Searched, {"search": tables.pop("search", {})}, source=name, folder=folder).search
         self._source = name
         lists: dict[str, Any] = {}
         for table in (tables.get("sweep"), swept, sweep):
-            lists |= _flatten(self._table(table, "sweep"), ends=tuple(_Range.model_fields))
+            lists |= flatten(self._table(table, "sweep"), ends=tuple(_Range.model_fields))
         tables["sweep"] = {key: self._values(key, values) for key, values in lists.items() if values is not None}
         tables["engine"] = shared["engine"] = "fast"
         if self.goal.net_zero:

@@ -51,7 +51,7 @@ def run_child(task: Callable[..., Any], *args: Any, folder: Path, monitor: Monit
             env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **os.environ},
         )
     assert child.stdin and child.stdout
-    reader = threading.Thread(target=_relay, args=(child.stdout, messages), daemon=True)
+    reader = threading.Thread(target=relay, args=(child.stdout, messages), daemon=True)
     try:
         reader.start()
         with suppress(BrokenPipeError):
@@ -81,7 +81,7 @@ def run_child(task: Callable[..., Any], *args: Any, folder: Path, monitor: Monit
             child.stdin.close()
 
 
-def _relay(stream: IO[bytes], messages: "queue.SimpleQueue[tuple[str, Any]]") -> None:
+def relay(stream: IO[bytes], messages: "queue.SimpleQueue[tuple[str, Any]]") -> None:
     with stream, suppress(Exception):
         while stream.readline() != b"chp-cosim\n" and stream.peek(1):  # type: ignore[attr-defined]
             pass  # whatever a site hook printed before the child took over its output

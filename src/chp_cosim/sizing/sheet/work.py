@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from chp_cosim.errors import InputError
-from chp_cosim.scenario.scenario import _from_working_folder, apply_overrides
+from chp_cosim.scenario.scenario import apply_overrides, from_working_folder
 from chp_cosim.scenario.section import validate
 from chp_cosim.sizing.examples import read_tables
 from chp_cosim.sizing.sheet import loads, sources, stores
@@ -40,7 +40,7 @@ def design_sheet(
         tables, source, folder = read_tables(design, "design", ["nepal-village"])
     else:
         raise InputError(f"design_sheet() takes a file or a mapping first, not {design!r:.100}.")
-    given = {key: _from_working_folder(value) for key, value in (overrides or {}).items()}
+    given = {key: from_working_folder(value) for key, value in (overrides or {}).items()}
     plan, pen = validate(Design, apply_overrides(tables, given), source=source, folder=folder), Pen()
     peaks_w, with_turbine = {}, bool(plan.wind and plan.wind.turbine)
     if plan.appliances:
