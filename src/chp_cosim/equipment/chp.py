@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from chp_cosim.inputs.text import read_toml
+from chp_cosim.scenario.fields import one_of
 from chp_cosim.scenario.section import Number, Section, validate
 
 UNITS = {path.stem: path for path in sorted((Path(__file__).parent / "units").glob("*.toml"))}
@@ -55,7 +56,7 @@ class ChpUnit(Section):
     max_outlet_c: Annotated[Number, Field(ge=60, le=120)] = 80.0
     max_return_c: Annotated[Number, Field(ge=40, le=110)] = 70.0
     max_ramp_w_per_s: Positive | None = None
-    warm_up: Literal["engine", "stirling"] = "engine"
+    warm_up: Annotated[Literal["engine", "stirling"], one_of("engine", "stirling")] = "engine"
     warm_up_s: Annotated[Number, Field(ge=0, le=14400)] = 0.0
     stirling: Stirling | None = None
     cool_down_s: Annotated[Number, Field(ge=0, le=14400)] = 0.0
