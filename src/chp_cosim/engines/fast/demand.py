@@ -90,7 +90,7 @@ def inputs(columns: Mapping[str, NDArray[Any]], days: Sequence[date]) -> Inputs:
     if "loads_w" in columns:
         rest_w = electricity_w - columns["loads_w"]
         foreseen_w = columns["loads_w"] + np.concatenate([rest_w[:1], rest_w[:-1]])
-    powers = (columns["heat_w"], columns["hot_water_w"], electricity_w, foreseen_w)
+    powers = (np.maximum(columns["heat_w"], 0.0), columns["hot_water_w"], electricity_w, foreseen_w)
     heat_w, hot_water_w, electricity_w, foreseen_w = (np.ascontiguousarray(power, np.float64) for power in powers)
     return Inputs(
         heat_w,

@@ -202,9 +202,11 @@ def _explain(controller: Mirror, error: Exception) -> str:
         name = unknown[1]
         if name in controller.left_out:
             cause = f"'{name}' is a {controller.left_out[name]}, which has no compiled form"
+        elif name == "chp_power_w" and "setattr" not in cause:
+            cause = "step() must return a Command, as in Command(chp_power_w=5500.0)"
         elif "setattr" in cause:
             cause = f"'{name}' is first set in a step, and not in __init__"
-    own = str(Path(__file__).parent)
+    own = (str(Path(__file__).parent), str(cache_folder("compiled")))
     places = re.findall(r'File "([^"\n]+)", line (\d+):\n((?:.+\n)*)', text + "\n")
     places = [p for p in places if not os.path.abspath(p[0]).startswith(own)]  # noqa: PTH100 - resolves the dots
     where = f"\n{places[0][0]}, line {places[0][1]}:\n{places[0][2].rstrip()}" if places else ""
