@@ -109,6 +109,11 @@ def make_controller(strategy: str, parameters: Mapping[str, Any]) -> Controller:
     return controller
 
 
+def is_compiled(controller: Controller) -> bool:
+    """A built-in strategy is compiled unless it says otherwise, and any other controller if it says so."""
+    return getattr(controller, "compiled", type(controller) in STRATEGIES.values()) is True
+
+
 def brief(controller: object, briefing: object) -> None:
     """Hand over the briefing, if one was prepared: that is, if the controller has a ``brief`` method."""
     if briefing is not None:

@@ -46,6 +46,7 @@ def test_a_users_model_agrees():
     settings = {"building__model": model, "period__end": "01-03", "period__step_minutes": 10}
     fast, slow = (run(short(engine=engine, **settings)) for engine in ("fast", "energyplus"))
     assert_agree(fast, slow)
+    assert fast.summary["chp_skin_loss_kwh"] == pytest.approx(slow.summary["chp_skin_loss_kwh"], rel=0.05)
     assert fast.summary["other_gas_hhv_kwh"] == pytest.approx(slow.summary["other_gas_hhv_kwh"], rel=1e-3)
 
 

@@ -78,7 +78,7 @@ def test_the_plant_gives_the_same_compiled_and_as_plain_python():
     scenario = resolve(short("folstad-7", engine="fast", period__step_minutes=10), Monitor())
     demand, controller = open_source(scenario).demand(Monitor()), Erratic(3)
     stepper = Stepper(scenario, demand, 600.0)
-    plain = build_loop(scenario, stepper.plant, demand, 600.0)
+    plain = build_loop(scenario, stepper.plant, demand, 600.0, None, None)
     for _ in range(stepper.steps):
         stepper.apply(command := controller.step(stepper.observation()))
         plain.order.take(float(command.chp_power_w), command.boiler_on)

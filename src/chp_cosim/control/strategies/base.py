@@ -25,7 +25,8 @@ def uncovered_w(obs: Observation) -> float:
 def power_for_heat_w(obs: Observation, heat_w: float) -> float:
     """The electric power at which the unit generates this heat, within its rating."""
     ratings = obs.ratings
-    return ratings.chp_power_w * (1.0 if heat_w >= ratings.chp_heat_w else max(heat_w, 0.0) / ratings.chp_heat_w)
+    heat_w = max(heat_w, 0.0)
+    return ratings.chp_power_w * (1.0 if heat_w >= ratings.chp_heat_w else heat_w / ratings.chp_heat_w)
 
 
 def within(hour: float, from_hour: float, to_hour: float) -> bool:

@@ -36,7 +36,7 @@ Component = tuple[str, str, str, str]
 
 
 def add_plant(model: Model, plant: Plant, *, zone: str | None) -> None:
-    """Add the plant. CHP and tank lose their heat to ``zone``; without one, to a plant room outside the model."""
+    """Add the plant. CHP and tank lose heat to ``zone``; without one, to the outdoor air and to a plant room."""
     model.constant(_ALWAYS, 1.0)
     model.constant(_PLANT_ROOM, _PLANT_ROOM_C)
     model.constant(BOILER_SET_POINT, CHARGE_C)

@@ -6,7 +6,6 @@ from typing import Final
 from chp_cosim._version import __version__
 from chp_cosim.control import loading
 from chp_cosim.control.interface import Controller
-from chp_cosim.control.strategies import STRATEGIES
 from chp_cosim.engines import accounts, sizes
 from chp_cosim.engines.base import Cancelled, Foresight, Monitor, Outcome
 from chp_cosim.engines.fast.demand import Source
@@ -77,7 +76,7 @@ def run(scenario: Scenario, controller: Controller | None, foresight: Foresight,
     except (Exception, SystemExit) as error:
         raise SimulationError(f"The controller could not be set up:\n{loading.user_traceback(error)}") from None
     _refuse_extras(controller)
-    compiled = compile_controller(controller) if _is_compiled(controller) else None  # before the long recording
+    compiled = compile_controller(controller) if loading.is_compiled(controller) else None  # before the long recording
     source = open_source(scenario)
     demand = source.demand(monitor)
     stepper = Stepper(scenario, demand, source.step_s, foresight.price)
@@ -121,8 +120,3 @@ def _refuse_extras(controller: object) -> None:
                 f"The controller {name} declares EnergyPlus {kind}, and the fast engine has none. "
                 f'Set engine = "energyplus", or take out its `{kind}`.'
             )
-
-
-def _is_compiled(controller: Controller) -> bool:
-    """A built-in strategy is compiled unless it says otherwise, and any other controller if it says so."""
-    return getattr(controller, "compiled", type(controller) in STRATEGIES.values()) is True

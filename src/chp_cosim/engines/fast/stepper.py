@@ -49,10 +49,14 @@ def build_loop(
     shifter = build_shifter(scenario, len(demand.floors), len(demand.inputs.heat_w), step_s, price)
     parts = (plant, step_s, demand.inputs, governor, draw, shedder, shifter, house)
     if setup is None:
-        return Loop(*parts)
-    refuse_own_battery(demand.untouched)
-    own = (demand.untouched[name] for name in ("pv_electricity_w", "wind_electricity_w") if name in demand.untouched)
-    return SiteLoop(setup, sum(own, np.zeros(len(setup.pv_w))), *parts)
+        loop = Loop(*parts)
+    else:
+        refuse_own_battery(demand.untouched)
+        own = (w for name, w in demand.untouched.items() if name in ("pv_electricity_w", "wind_electricity_w"))
+        loop = SiteLoop(setup, sum(own, np.zeros(len(setup.pv_w))), *parts)
+    # EnergyPlus stands a CHP that is in no zone outdoors.
+    loop.chp_outdoors = scenario.demand is None and not demand.house
+    return loop
 
 
 class Stepper:

@@ -115,6 +115,7 @@ class Loop:
         self.has_chp, self.has_house = plant.chp is not None, len(house.room_k) > 0
         self.chp = Chp(plant.chp or NO_UNIT, self.tick_s, as_energyplus=self.ticks == 1)
         self.tank = Tank(plant, self.tick_s)
+        self.chp_outdoors = False
         self.shifter, self.pump_j_per_kg, self.hhv_per_lhv = shifter, plant.pump_j_per_kg, plant.chp_hhv_per_lhv
         self.order = Order()
         self.obs = changeable_observation()
@@ -275,15 +276,16 @@ class Loop:
         charge_w_per_k = governor.flow_kg_s * governor.cp
         parts = tank.sub_steps(max(charge_w_per_k, draw_w_per_k))
         share = 1.0 / parts
+        around_c = float(self.inputs.weather[self.step, 0]) if self.chp_outdoors else room_c
         if self.has_chp:
-            chp.burn(governor.chp_w, room_c)
+            chp.burn(governor.chp_w, around_c)
         chp_w = skin_w = boiler_w = leaving_c = drawn_w = wall_w = vented_j = 0.0
         for _ in range(parts):
             water_c = tank.nodes_c[NODES - 1]
             if self.has_chp:
-                chp.cool(self.tick_s * share, charge_w_per_k, water_c, room_c)
+                chp.cool(self.tick_s * share, charge_w_per_k, water_c, around_c)
                 chp_w += charge_w_per_k * (chp.outlet_c - water_c)
-                skin_w += chp.skin_w_per_k * (chp.engine_c - room_c)
+                skin_w += chp.skin_w_per_k * (chp.engine_c - around_c)
                 water_c = chp.outlet_c
             if governor.electric_heat_w > 0.0:
                 water_c += governor.electric_heat_w / charge_w_per_k
