@@ -94,13 +94,7 @@ def _lean(result: Result | None) -> Result | None:
     """A baseline with no temperatures and no columns of zeros. Unpacked whole, each would be as large as the run."""
     if result is None:
         return None
-    series = peek(result)
-    kept = {
-        name: series[name].to_numpy()
-        for name in map(str, series)
-        if name in OPTIONAL_POWERS or (not name.endswith("_c") and series[name].any())
-    }
-    series = pd.DataFrame(kept, series.index, copy=False)
+    series = peek(result, lambda name, values: name in OPTIONAL_POWERS or (not name.endswith("_c") and values.any()))
     pa.default_memory_pool().release_unused()  # Arrow would keep what the other columns took
     return Result(result.summary, series, result.settings, result.provenance)
 

@@ -4,7 +4,7 @@ import io
 import json
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Final
 
@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import tomli_w
+from numpy.typing import NDArray
 
 from chp_cosim.errors import InputError
 from chp_cosim.files import new_folder
@@ -112,14 +113,15 @@ def pack(series: pd.DataFrame) -> bytes:
     return buffer.getvalue()
 
 
-def peek(result: Result) -> pd.DataFrame:
-    """A result's series, without keeping it unpacked."""
-    if not isinstance(result._series, bytes):
-        return result._series
+def peek(result: Result, keep: Callable[[str, NDArray[Any]], object] | None = None) -> pd.DataFrame:
+    """A result's series, or the columns that ``keep`` chooses by name and values, without keeping it unpacked."""
+    if not isinstance(series := result._series, bytes):
+        return series[[name for name in series.columns if keep(name, series[name].to_numpy())]] if keep else series
     try:
-        file = pq.ParquetFile(pa.BufferReader(result._series))
+        file = pq.ParquetFile(pa.BufferReader(series))
         # Column by column, and out of Arrow's own memory pool, which would hold on to a second copy.
-        columns = {name: np.array(file.read([name], use_threads=False)[0]) for name in file.schema_arrow.names}
+        read = ((name, np.array(file.read([name], use_threads=False)[0])) for name in file.schema_arrow.names)
+        columns = {name: values for name, values in read if name == "time" or not keep or keep(name, values)}
     except (OSError, ValueError) as error:
         raise InputError(f"The result's series.parquet is damaged ({error}). Run the scenario again.") from None
     return pd.DataFrame(columns, index=pd.DatetimeIndex(columns.pop("time"), name="time"), copy=False)

@@ -8,7 +8,6 @@ import pickle
 from array import array
 from dataclasses import dataclass
 from datetime import date
-from itertools import repeat
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
@@ -25,7 +24,7 @@ from chp_cosim.engines.energyplus.extras import Extras
 from chp_cosim.engines.energyplus.handles import Handles
 from chp_cosim.engines.energyplus.reader import Reader
 from chp_cosim.engines.energyplus.shedding import Switchboard
-from chp_cosim.engines.energyplus.wiring import DECIDED, FIXED, ROWS, WEATHER, ZERO, Wiring, schedule_value
+from chp_cosim.engines.energyplus.wiring import DECIDED, FIXED, ROWS, WEATHER, Wiring, schedule_value
 from chp_cosim.equipment import tank
 from chp_cosim.equipment.plant import CHARGE_C, Plant
 from chp_cosim.errors import SimulationError
@@ -112,7 +111,7 @@ class _Exchange:
         terms = [term for terms in wiring.channels.values() for term in terms]
         terms += [schedule_value(load.schedule) for _, loads in wiring.groups for load in loads]
         terms += [term._replace(key="*") for term in self.extras.sensors.values()]  # so a wrong key can be told
-        api.request([*terms, *WEATHER.values(), wiring.loads_now, schedule_value(ZERO)])
+        api.request([*terms, *WEATHER.values(), wiring.loads_now])
         api.on("BeginNewEnvironment", child.guarded(self._begin_environment))
         api.on("AfterNewEnvironmentWarmupComplete", child.guarded(self._end_warm_up))
         api.on("AfterPredictorBeforeHVACManagers", self._command)
@@ -126,10 +125,9 @@ class _Exchange:
     def _bind(self) -> None:
         """Find every handle as soon as the engine has them, and put the plant to rest."""
         job, api = self.job, self.api
-        handles = Handles(api)
+        handles = Handles(api, len(job.days) * self.steps_a_day)
         self.reader = Reader(handles, list(job.wiring.channels.values()), job.step_s)
-        self.ahead = [handles.variable(term) for term in (*WEATHER.values(), job.wiring.loads_now)]
-        self.states = repeat(api.state)
+        self.ahead = handles.gatherer([term] for term in (*WEATHER.values(), job.wiring.loads_now))
         roles = {role: handles.actuator(actuator) for role, actuator in job.wiring.actuators.items()}
         self.actuators = tuple(
             roles.get(role, -1) for role in ("chp", "chp_flow", "pump", "boiler", "supply", "draw_flow", "draw_return")
@@ -151,7 +149,7 @@ class _Exchange:
             self.last = self.reader.now()[:_FIXED]
             if "draw_flow" in self.job.wiring.actuators:
                 self.last[:_NODES] = [tank.START_C] * _NODES  # as the engine is about to reset our tank
-            self.last_loads_w = self.api.get(self.api.state, self.ahead[-1])
+            self.last_loads_w = self.ahead()[-1]
             self.live = True
             self._begin_day()
 
@@ -180,7 +178,7 @@ class _Exchange:
         api, governor, last, steps, step_s = self.api, self.governor, self.last, self.steps, self.step_s
         tank_c = tuple(last[:_NODES])
         engine_c, _, return_c, warm_s, normal_s, cool_s, chp_fuel_w, boiler_fuel_w, chp_w, chp_heat_w, _, heat_w, hot_water_w, _, facility_w, replaced_w = last[_NODES:]  # noqa: E501 # fmt: skip
-        outdoor_c, direct_w_m2, diffuse_w_m2, wind_m_s, loads_w = map(api.get, self.states, self.ahead)
+        outdoor_c, direct_w_m2, diffuse_w_m2, wind_m_s, loads_w = self.ahead()
         mode = _NORMAL if normal_s else _WARM_UP if warm_s else _COOL_DOWN if cool_s > step_s - 0.5 else self.idle_mode
         year, month, day, weekday = self.today
         link = self.link

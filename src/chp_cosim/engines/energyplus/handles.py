@@ -1,9 +1,11 @@
 """Turns names into the engine's handles, in the child process."""
 
+from collections.abc import Iterable
 from ctypes import c_char_p
 from difflib import get_close_matches
 
 from chp_cosim.engines.energyplus.api import Api
+from chp_cosim.engines.energyplus.gather import Gather, gatherer
 from chp_cosim.engines.energyplus.wiring import Actuator, Term
 from chp_cosim.errors import InputError
 
@@ -11,13 +13,18 @@ from chp_cosim.errors import InputError
 class Handles:
     """Collects every name that the engine does not know, so that one message can report them all."""
 
-    def __init__(self, api: Api) -> None:
-        self.api = api
+    def __init__(self, api: Api, steps: int) -> None:
+        self.api, self._steps = api, steps
         self._unknown: list[tuple[str, ...]] = []
 
     def variable(self, term: Term) -> int:
         handle: int = self.api.call("getVariableHandle", term.variable, term.key)
         return handle if term.optional else self._known(handle, "OutputVariable", *term[:2])
+
+    def gatherer(self, channels: Iterable[Iterable[Term]]) -> Gather:
+        """A function that reads these channels, each the sum of its terms."""
+        found = ([(term.factor, self.variable(term)) for term in terms] for terms in channels)
+        return gatherer(self.api, [[term for term in terms if term[1] >= 0] for terms in found], self._steps)
 
     def actuator(self, actuator: Actuator) -> int:
         return self._known(self.api.call("getActuatorHandle", *actuator), "Actuator", *actuator)

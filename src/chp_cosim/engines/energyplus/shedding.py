@@ -1,7 +1,6 @@
 """Carries out load shedding and shifting on the model's lights and equipment, in the child process."""
 
 from ctypes import c_double
-from itertools import repeat
 from math import isnan, nan
 from operator import mul
 from typing import TYPE_CHECKING
@@ -31,7 +30,7 @@ class Switchboard:
         api = self.api = handles.api
         self.manager = manager
         schedules = list(dict.fromkeys(load.schedule for loads in groups for load in loads))
-        self.schedules = [handles.variable(schedule_value(name)) for name in schedules]
+        self.schedules = handles.gatherer([schedule_value(name)] for name in schedules)
         self.groups: list[list[tuple[int, int, float]]] = []
         """Each load's actuator, the place of its schedule, and its design level."""
         self.weights = [[0.0] * len(schedules) for _ in groups]
@@ -52,7 +51,7 @@ class Switchboard:
     def step(self, last_demand_w: float, last_chp_w: float) -> float:
         """Decide this step, taking the loads outside the groups as they were in the last. Return the power shed."""
         api, shedder = self.api, self.manager
-        values = list(map(api.get, repeat(api.state), self.schedules))
+        values = self.schedules()
         changed = values != self.values
         if changed:
             self.values, self.asked_w = values, [sum(map(mul, weights, values)) for weights in self.weights]

@@ -26,7 +26,7 @@ from chp_cosim.engines.energyplus.prepare import Building, couple, open_building
 from chp_cosim.engines.energyplus.process import run_child, work_folder
 from chp_cosim.engines.energyplus.reader import Reader
 from chp_cosim.engines.energyplus.shedding import design_level_w
-from chp_cosim.engines.energyplus.wiring import ROWS, WEATHER, ZERO, Load, Term, Wiring, schedule_value
+from chp_cosim.engines.energyplus.wiring import ROWS, WEATHER, Load, Term, Wiring, schedule_value
 from chp_cosim.equipment import fluids
 from chp_cosim.files import cache_folder, prune, sha256, write_file
 from chp_cosim.inputs import weather
@@ -167,7 +167,7 @@ def _record(
     api, done = Api(library), 0
     levels_w: list[float] = []
     reader: Reader | None = None
-    api.request([schedule_value(ZERO), *(term for terms in channels for term in terms)])
+    api.request(term for terms in channels for term in terms)
 
     def begin_environment() -> None:
         nonlocal reader
@@ -176,7 +176,7 @@ def _record(
     def end_warm_up() -> None:
         nonlocal reader
         if api.call("kindOfSim") == RUN_PERIOD:
-            reader = Reader(handles := Handles(api), channels, step_s)
+            reader = Reader(handles := Handles(api, steps), channels, step_s)
             handles.check()
             levels_w[:] = [design_level_w(api, load) for load in every]
 
