@@ -1,6 +1,6 @@
 """The EnergyPlus engine's cost beside the bare engine, and what coarser steps cost in accuracy: docs/performance.md.
 
-`speed` takes about 7 minutes and wants an idle machine; `steps` takes about 4.
+Both want an idle machine. `speed` takes as long as eight EnergyPlus years, and `steps` as two.
 """
 
 import argparse
@@ -41,19 +41,25 @@ def whole_command(*arguments: str) -> tuple[float, float]:
         return children_cpu_s() - before, peak / 1e6
 
 
-def speed(cases: list[int], keep: Path) -> None:
+def bare_engine_s(case: int, keep: Path) -> float:
+    house = builtin_scheme.building(Scenario.load(f"folstad-{case}", {"building.weather": weather("Oslo")}))
+    before = children_cpu_s()
+    totals = builtin_scheme.run(house)
+    keep.mkdir(parents=True, exist_ok=True)
+    (keep / f"builtin-{case}.json").write_text(json.dumps(totals))  # scripts/validate.py can use these too
+    return children_cpu_s() - before
+
+
+def speed(cases: list[int], repeats: int, keep: Path) -> None:
+    """The two take turns, as a shared machine's speed drifts."""
     rows = []
     for case in cases:
-        oslo = str(weather("Oslo"))
-        house = builtin_scheme.building(Scenario.load(f"folstad-{case}", {"building.weather": oslo}))
-        before = children_cpu_s()
-        totals = builtin_scheme.run(house)
-        bare_s = children_cpu_s() - before
-        keep.mkdir(parents=True, exist_ok=True)
-        (keep / f"builtin-{case}.json").write_text(json.dumps(totals))  # scripts/validate.py can use these too
-        ours_s, peak_mb = whole_command(f"folstad-{case}", "--weather", oslo, "--no-baseline")
-        rows.append([f"`folstad-{case}`", f"{bare_s:.1f}", f"{ours_s:.1f}", f"{ours_s / bare_s:.2f}", f"{peak_mb:.0f}"])
-    header = ["Plant", "Bare engine, CPU s", "`chp-cosim run --no-baseline`, CPU s", "Ratio", "Peak memory, MB"]
+        arguments = f"folstad-{case}", "--weather", str(weather("Oslo")), "--no-baseline"
+        turns = [(bare_engine_s(case, keep), *whole_command(*arguments)) for _ in range(repeats)]
+        bare_s, ours_s, peak_mb = zip(*turns, strict=True)
+        times = (", ".join(f"{seconds:.0f}" for seconds in each) for each in (bare_s, ours_s))
+        rows.append([f"`folstad-{case}`", *times, f"{sum(ours_s) / sum(bare_s):.2f}", f"{max(peak_mb):.0f}"])
+    header = ["Plant", "Bare engine, CPU s", "`chp-cosim run --no-baseline`, CPU s", "Ratio of sums", "Peak memory, MB"]
     publish("performance.md", "speed", f"{table(header, rows)}\n\nMeasured on {hardware()}.")
 
 
@@ -76,6 +82,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=["speed", "steps"])
     parser.add_argument("--cases", type=int, nargs="+", default=[2, 7], help="presets to time; 7 also sheds loads")
+    parser.add_argument("--repeats", type=int, default=2)
     parser.add_argument("--keep", type=Path, default=Path("results/annual/oslo"))
     options = parser.parse_args()
-    speed(options.cases, options.keep) if options.table == "speed" else steps()
+    speed(options.cases, options.repeats, options.keep) if options.table == "speed" else steps()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Final, Literal, Self, get_args
 
@@ -155,7 +156,15 @@ class Definition(Section):
 
 def load_definition(name_or_file: str | Path) -> Definition:
     """A bundled definition by its name, or the one in a file: ``AssessmentSettings.definition`` is either."""
-    path = name_or_file if isinstance(name_or_file, Path) else DEFINITIONS_FOLDER / f"{name_or_file}.toml"
+    return _read(name_or_file) if isinstance(name_or_file, Path) else _bundled(name_or_file)
+
+
+@cache
+def _bundled(name: str) -> Definition:
+    return _read(DEFINITIONS_FOLDER / f"{name}.toml")
+
+
+def _read(path: Path) -> Definition:
     data = read_toml(path, what="definition")
     version = data.get("format_version", FORMAT_VERSION)
     if str(version) != str(FORMAT_VERSION):

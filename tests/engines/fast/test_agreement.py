@@ -1,11 +1,17 @@
 """The fast engine beside EnergyPlus over a short period. scripts/agreement.py does the same over a year."""
 
+from datetime import date
+
 import pytest
 from helpers import HOUSE, run, short
 
 from chp_cosim import Command, InputError
+from chp_cosim.engines.base import Monitor
+from chp_cosim.engines.fast.compiler import programs
+from chp_cosim.engines.fast.stepper import compile_plant
 from chp_cosim.files import cache_folder
 from chp_cosim.inputs.catalogue import engine_package
+from chp_cosim.simulation.single import resolve
 
 DAYS = {"period__start": "02-06", "period__end": "02-09"}
 
@@ -111,3 +117,12 @@ def test_a_step_that_divides_nothing_is_refused():
         run(short(engine="fast", period__step_minutes=7))
     with pytest.raises(InputError, match="the limit is 6,000,000"):
         run(short(engine="fast", period__end="12-31", period__step_minutes=0.0167))
+
+
+@pytest.mark.parametrize("preset", ["folstad-7", "chp-pv-battery"])
+def test_the_plant_compiled_during_a_recording_is_the_one_that_runs(preset):
+    scenario = resolve(short(preset, engine="fast"), Monitor())
+    compile_plant(scenario, date(2017, 1, 1), 300.0)
+    compiled = programs.advance.cache_info().misses
+    run(scenario, baseline=True)
+    assert programs.advance.cache_info().misses == compiled

@@ -1,5 +1,7 @@
 """The engine's functions: check, resolve, identify and run a scenario."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Final
 
@@ -11,7 +13,7 @@ from chp_cosim.engines.base import Cancelled, Foresight, Monitor, Outcome
 from chp_cosim.engines.fast.demand import Source
 from chp_cosim.engines.fast.from_file import open_file
 from chp_cosim.engines.fast.from_model import open_model
-from chp_cosim.engines.fast.stepper import Stepper, compile_controller
+from chp_cosim.engines.fast.stepper import Stepper, compile_controller, compile_plant
 from chp_cosim.engines.plant import build_plant, chp_unit
 from chp_cosim.errors import InputError, SimulationError
 from chp_cosim.scenario.scenario import Scenario
@@ -78,7 +80,7 @@ def run(scenario: Scenario, controller: Controller | None, foresight: Foresight,
     _refuse_extras(controller)
     compiled = compile_controller(controller) if loading.is_compiled(controller) else None  # before the long recording
     source = open_source(scenario)
-    demand = source.demand(monitor)
+    demand = source.demand(_meanwhile(monitor, partial(compile_plant, scenario, source.days[0], source.step_s)))
     stepper = Stepper(scenario, demand, source.step_s, foresight.price)
     while stepper.done < stepper.steps:
         if monitor.cancel.is_set():
@@ -102,6 +104,17 @@ def run(scenario: Scenario, controller: Controller | None, foresight: Foresight,
         [*source.warnings, *demand.warnings, *(stepper.setup.warnings if stepper.setup else ())],
         list(source.notes),
     )
+
+
+def _meanwhile(monitor: Monitor, action: Callable[[], None]) -> Monitor:
+    """Do something in this process once a recording, which has a process of its own, turns out to be under way."""
+    once = cache(action)
+
+    def progress(share: float) -> None:
+        once()
+        monitor.progress(share)
+
+    return Monitor(progress, monitor.cancel)
 
 
 def _take_steps(stepper: Stepper, controller: Controller, monitor: Monitor) -> None:

@@ -15,7 +15,7 @@ from chp_cosim.engines.accounts import Columns
 from chp_cosim.engines.controls import build_draw, build_governor, build_shedder, build_shifter
 from chp_cosim.engines.fast.compiler import programs
 from chp_cosim.engines.fast.compiler.mirror import Mirror
-from chp_cosim.engines.fast.demand import Demand
+from chp_cosim.engines.fast.demand import WEATHER, Demand, inputs
 from chp_cosim.engines.fast.physics.house import NO_HOUSE, House
 from chp_cosim.engines.fast.physics.loop import FLAGS, STATES, Loop, Order, Power, changeable_observation, ticks_in
 from chp_cosim.engines.fast.physics.site_loop import SiteLoop
@@ -25,7 +25,7 @@ from chp_cosim.engines.site_accounts import add_site
 from chp_cosim.equipment.fluids import FUELS, heating_values
 from chp_cosim.equipment.plant import Plant
 from chp_cosim.equipment.tank import NODES
-from chp_cosim.scenario.scenario import Scenario
+from chp_cosim.scenario.scenario import SITE_TABLES, Scenario
 
 _TANK, _MODE, _RATINGS, _SENSORS = map(Observation._fields.index, ("tank_c", "chp_mode", "ratings", "sensors"))
 _TANK_SLOTS: Final = slice(_TANK, _TANK + NODES)
@@ -38,6 +38,14 @@ def compile_controller(controller: Controller) -> tuple[programs.Drive, Mirror]:
     """The arguments for `Stepper.drive`. Raises `InputError` for a controller that cannot be compiled."""
     mirror = Mirror(controller)
     return programs.drive(mirror, _OBSERVATION, _ORDER), mirror
+
+
+def compile_plant(scenario: Scenario, day: date, step_s: float) -> None:
+    """Compile the programs of a run and of its baseline before the demand is known, on a day without any."""
+    names = ("heat_w", "hot_water_w", "electricity_demand_w", *WEATHER)
+    nothing = Demand(inputs(dict.fromkeys(names, np.zeros(round(86400 / step_s))), [day]), None)
+    for without in ((), SITE_TABLES):
+        Stepper(scenario.with_values(dict.fromkeys(("load_management", *without))), nothing, step_s)
 
 
 def build_loop(
@@ -120,12 +128,12 @@ class Stepper:
 
     def columns(self) -> tuple[Columns, dict[str, float]]:
         """The columns of the finished run, and the summary's entries that they cannot give: the residuals, at least."""
-        loop, inputs = self.loop, self.demand.inputs
+        loop, given = self.loop, self.demand.inputs
         self._mirror.write_back()
         columns: dict[str, Any] = {power.name: loop.powers[power] for power in Power}
         columns |= dict(zip(STATES, loop.states, strict=True)) | dict(zip(FLAGS, loop.flags, strict=True))
         columns |= {name: values.copy() for name, values in self.demand.untouched.items()}
-        columns["outdoor_c"] = inputs.weather[:, 0].copy()
+        columns["outdoor_c"] = given.weather[:, 0].copy()
         if not loop.has_house:
             del columns["room_c"]
         boiler_gas = heating_values(FUELS[self.scenario.boiler.fuel])
@@ -135,7 +143,7 @@ class Stepper:
             facts = add_site(columns, loop.recorded, self.setup, self.scenario)
             return columns, {"heat_balance_residual": accounts.heat_residual(columns), **facts}
         accounts.add_grid(columns)
-        asked = float(np.sum(inputs.electricity_w)) + loop.pumped_w
+        asked = float(np.sum(given.electricity_w)) + loop.pumped_w
         return columns, {
             "heat_balance_residual": accounts.heat_residual(columns),
             "electricity_balance_residual": accounts.electricity_residual(columns, asked),
