@@ -156,14 +156,12 @@ def sections(assessment: Assessment) -> Iterator[RenderableType]:
     yield from _definitions(assessment)
     if rows := records(assessment.break_even.reset_index().dropna(subset="grid_co2_g_per_kwh")):
         cells = (
-            [r["definition"], r["remark"], f"{r['grid_co2_g_per_kwh']:.0f}", _cell(r["path_year"], "d")] for r in rows
+            [r["definition"], f"{r['grid_co2_g_per_kwh']:.0f}", _cell(r["path_year"], "d"), r["remark"]] for r in rows
         )
-        yield _table(
-            f"Grid CO2 of break-even with the {rows[0]['against']}",
-            ["", "", "g/kWh", "Year on the path"],
-            cells,
-            words=2,
-        )
+        title = f"Grid CO2 of break-even with the {rows[0]['against']}"
+        table = _table(title, ["", "g/kWh", "Year on the path", ""], cells)
+        table.columns[-1].justify = "left"
+        yield table
     if rows := records(assessment.bound.dropna(subset="bound").reset_index()):
         yield _by_row("Against the best that any controller could do", "objective", rows, _BOUND)
     yield _by_row("Seasons", "season", records(assessment.seasons.reset_index()), _PERIODS)

@@ -95,7 +95,7 @@ def _figure(value: float | None) -> str:
 
 
 def _percent(value: float | None) -> str:
-    return "unknown" if value is None else f"{value * 100:.1f} %"
+    return "unknown" if value is None else f"{value * 100:z.1f} %"
 
 
 def show_result(result: "Result") -> None:
@@ -128,9 +128,13 @@ def show_result(result: "Result") -> None:
     )
     out.print(table)
     lines = [
-        f"Weights: {summary['definition']}. Balance residuals: heat {summary['heat_balance_residual'] * 100:.3f} %, "
+        f"Weights: {summary['definition']}. Balance residuals: heat {summary['heat_balance_residual'] * 100:z.3f} %, "
         f"electricity {abs(summary['electricity_balance_residual']) * 100:.3f} %."
     ]
+    if summary["primary_energy_kwh"] is None or summary["co2_kg"] is None:
+        lines.append(
+            "Unknown: these weights lack that metric, or a factor. `chp-cosim assess` names it."
+        )
     if priced := economic_lines(summary):
         lines.append(f"{'; '.join(priced)}.")
     if result.baseline_shed is not None:
