@@ -27,7 +27,7 @@ class Published(NamedTuple):
 
 
 PUBLISHED = {
-    2: Published(17.18, 13.64, 34.86, 0, 280.21, 11.44),
+    2: Published(17.18, 13.64, 34.86, 154.28, 280.21, 11.44),
     3: Published(31.29, 26.58, 37.28, 163.79, 268.17, 11.68),
     4: Published(9.03, 7.54, 15.26, 121.07, 37.35, 10.99),
     5: Published(7.86, None, 17.14, 127.73, 58.15, 14.4),
@@ -38,7 +38,10 @@ PUBLISHED = {
 }
 BASELINE_PRIMARY, BASELINE_CO2 = 241.7, 100.01 * 0.277 + 31.93 * 0.617
 EFFICIENCY_HHV = 0.27 / 1.108
-HOT_TANK = {"boiler.on_below_c": 65, "boiler.off_above_c": 68, "period.step_minutes": 10}
+TRIALS = {
+    4: ("no-charging", "with the tank's charging spread over a week", {"control.recharge_minutes": 10080}),
+    5: ("hot-tank", "with the boiler at 65 to 68 °C", {"boiler.on_below_c": 65, "boiler.off_above_c": 68}),
+}
 
 
 def summary(keep: Path, case: int, name: str = "", settings: dict | None = None) -> dict:
@@ -100,16 +103,16 @@ def evidence(keep: Path, runs: dict[int, dict]) -> str:
         "and a primary-energy saving of "
         f"{saving(bare, base, 'primary_energy_kwh'):.1f} %."
     )
-    for case in (4, 5):
-        hot, p = summary(keep, case, "-hot-tank", HOT_TANK), PUBLISHED[case]
+    for case, (label, change, settings) in TRIALS.items():
+        trial, p = summary(keep, case, f"-{label}", settings | {"period.step_minutes": 10}), PUBLISHED[case]
         figures = [
-            f"{name} {runs[case][key] / area:.1f} → {hot[key] / area:.1f} kWh/m² (published {published:.1f})"
+            f"{name} {runs[case][key] / area:.1f} → {trial[key] / area:.1f} kWh/m² (published {published:.1f})"
             for name, key, published in (
                 ("CHP electricity", "chp_electricity_kwh", p.chp_electricity),
                 ("skin loss", "chp_skin_loss_kwh", p.skin_loss),
             )
         ]
-        lines.append(f"- Case {case} with the boiler at 65 to 68 °C, ten-minute steps: {', '.join(figures)}.")
+        lines.append(f"- Case {case} {change}, at ten-minute steps: {', '.join(figures)}.")
     return "\n".join(lines)
 
 
