@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -82,19 +83,20 @@ def save_with_report(result: "Result", folder: Path, *, overwrite: bool) -> Path
     from chp_cosim.results.result import check_target, write_result
 
     check_target(folder, overwrite=overwrite)
-    with new_folder(folder, overwrite=overwrite) as partial:
-        write_result(result, partial)
+    fault = None
+    with new_folder(folder, overwrite=overwrite) as partial, ThreadPoolExecutor(1) as beside:
+        writing = beside.submit(write_result, result, partial)  # Arrow packs the series on another core
         try:
             from chp_cosim.report.document import FILE_NAME, write_report
 
             quick = result.settings["engine"] == "fast"  # its bound would take many times as long as the run
             write_report({folder.resolve().name: result}, partial / FILE_NAME, bound=not quick)
         except (Exception, KeyboardInterrupt) as error:
-            reason = f"{type(error).__name__}: {error}".removesuffix(": ")
-            display.show_warnings(
-                [f"There is no report ({reason}). The result is whole: try `chp-cosim report` on it."]
-            )
-            return None
+            fault = f"{type(error).__name__}: {error}".removesuffix(": ")
+        writing.result()
+    if fault:
+        display.show_warnings([f"There is no report ({fault}). The result is whole: try `chp-cosim report` on it."])
+        return None
     return folder / FILE_NAME
 
 
