@@ -2,7 +2,7 @@
 
     python scripts/benchmark_batch.py [scaling] [memory] [sweep]
 
-Left out: scaling and memory, in under five minutes. The sweep takes about six more.
+Left out: scaling and memory, in about twelve minutes. The sweep takes about five more.
 """
 
 import os
@@ -18,7 +18,7 @@ import psutil
 from common import hardware, publish, table
 
 PAGE = "batches.md"
-RUNS, LAST_DAY = 12, "01-15"
+RUNS, LAST_DAY = 12, "02-28"
 
 
 class Measured(NamedTuple):

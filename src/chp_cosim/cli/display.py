@@ -132,9 +132,7 @@ def show_result(result: "Result") -> None:
         f"electricity {abs(summary['electricity_balance_residual']) * 100:.3f} %."
     ]
     if summary["primary_energy_kwh"] is None or summary["co2_kg"] is None:
-        lines.append(
-            "Unknown: these weights lack that metric, or a factor. `chp-cosim assess` names it."
-        )
+        lines.append("Unknown: these weights lack that metric, or a factor. `chp-cosim assess` names it.")
     if priced := economic_lines(summary):
         lines.append(f"{'; '.join(priced)}.")
     if result.baseline_shed is not None:
