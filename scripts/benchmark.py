@@ -1,6 +1,6 @@
 """The EnergyPlus engine's cost beside the bare engine, and what coarser steps cost in accuracy: docs/performance.md.
 
-Both want an idle machine. `speed` takes as long as eight EnergyPlus years, and `steps` as two.
+Both want an idle machine. `speed` needs Linux and takes as long as eight EnergyPlus years, and `steps` as two.
 """
 
 import argparse
@@ -10,6 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import builtin_scheme
@@ -27,36 +29,36 @@ def children_cpu_s() -> float:
 def whole_command(*arguments: str) -> tuple[float, float]:
     """CPU seconds of a ``chp-cosim run``, and the peak of the memory that its processes hold together, in MB."""
     with tempfile.TemporaryDirectory() as folder:
-        before, peak = children_cpu_s(), 0
         command = [sys.executable, "-m", "chp_cosim", "run", *arguments, "--out", f"{folder}/result"]
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            try:
+        process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
-            except psutil.Error:
-                continue
-            time.sleep(0.05)
-        if process.returncode:
+            time.sleep(0.1)
+        _, status, usage = ended
+        if status:
             sys.exit(f"{command} failed")
-        return children_cpu_s() - before, peak / 1e6
+        return usage.ru_utime + usage.ru_stime, peak / 1e6
 
 
-def bare_engine_s(case: int, keep: Path) -> float:
+def side_by_side(case: int, keep: Path) -> tuple[float, float, float]:
+    """CPU seconds of the bare engine and of the command, and the command's memory."""
     house = builtin_scheme.building(Scenario.load(f"folstad-{case}", {"building.weather": weather("Oslo")}))
     before = children_cpu_s()
-    totals = builtin_scheme.run(house)
+    with ThreadPoolExecutor(1) as pool:
+        bare = pool.submit(builtin_scheme.run, house)
+        ours_s, peak_mb = whole_command(f"folstad-{case}", "--weather", str(weather("Oslo")), "--no-baseline")
     keep.mkdir(parents=True, exist_ok=True)
-    (keep / f"builtin-{case}.json").write_text(json.dumps(totals))  # scripts/validate.py can use these too
-    return children_cpu_s() - before
+    (keep / f"builtin-{case}.json").write_text(json.dumps(bare.result()))  # scripts/validate.py can use these too
+    return children_cpu_s() - before - ours_s, ours_s, peak_mb
 
 
 def speed(cases: list[int], repeats: int, keep: Path) -> None:
-    """The two take turns, as a shared machine's speed drifts."""
+    """The two share one core at the same time, so that a drift in the machine's speed slows both alike."""
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     rows = []
     for case in cases:
-        arguments = f"folstad-{case}", "--weather", str(weather("Oslo")), "--no-baseline"
-        turns = [(bare_engine_s(case, keep), *whole_command(*arguments)) for _ in range(repeats)]
-        bare_s, ours_s, peak_mb = zip(*turns, strict=True)
+        bare_s, ours_s, peak_mb = zip(*(side_by_side(case, keep) for _ in range(repeats)), strict=True)
         times = (", ".join(f"{seconds:.0f}" for seconds in each) for each in (bare_s, ours_s))
         rows.append([f"`folstad-{case}`", *times, f"{sum(ours_s) / sum(bare_s):.2f}", f"{max(peak_mb):.0f}"])
     header = ["Plant", "Bare engine, CPU s", "`chp-cosim run --no-baseline`, CPU s", "Ratio of sums", "Peak memory, MB"]

@@ -2,7 +2,7 @@
 
     python scripts/benchmark_batch.py [scaling] [memory] [sweep]
 
-Left out: scaling and memory, in about twelve minutes. The sweep takes about five more.
+Left out: scaling and memory, in about twenty minutes. The sweep takes about five more.
 """
 
 import os
@@ -18,7 +18,7 @@ import psutil
 from common import hardware, publish, table
 
 PAGE = "batches.md"
-RUNS, LAST_DAY = 12, "02-28"
+RUNS, LAST_DAY, TURNS = 8, "02-28", 3
 
 
 class Measured(NamedTuple):
@@ -57,24 +57,35 @@ def peak_mb(process: psutil.Process) -> float:
     return process.memory_info().rss / 1e6
 
 
-def scaling() -> None:
+def on_dask(workers: int, *options: str) -> Measured:
     from distributed import LocalCluster
 
+    with LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    ) as cluster:
+        return batch(RUNS, *options, "--scheduler", cluster.scheduler_address)
+
+
+def scaling() -> None:
+    """The four take turns, and each counts at its best: a shared machine is now and then much slower."""
     options = ["--no-baseline", "--set", f"period.end={LAST_DAY}"]
     batch(1, "--no-baseline", "--set", "period.end=01-01")  # converts the model, once for all
-    seconds = {"Local": [batch(RUNS, *options, "--jobs", str(n)).seconds for n in (1, 2)], "Dask": []}
-    for n in (1, 2):
-        with LocalCluster(
-            n_workers=n,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-        ) as cluster:
-            seconds["Dask"].append(batch(RUNS, *options, "--scheduler", cluster.scheduler_address).seconds)
-    rows = [(name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}") for name, (one, two) in seconds.items()]
+    seconds = {"Local": ([], []), "Dask": ([], [])}
+    for _ in range(TURNS):
+        for n in (1, 2):
+            seconds["Local"][n - 1].append(batch(RUNS, *options, "--jobs", str(n)).seconds)
+        for n in (1, 2):
+            seconds["Dask"][n - 1].append(on_dask(n, *options).seconds)
+    rows = [
+        (name, *(", ".join(f"{s:.0f}" for s in times) for times in (one, two)), f"{min(one) / min(two):.2f}")
+        for name, (one, two) in seconds.items()
+    ]
     text = f"{RUNS} EnergyPlus runs of the house, 01-01 to {LAST_DAY} at one-minute steps ({hardware()}):\n\n"
-    publish(PAGE, "batch-scaling", text + table(("", "One worker", "Two workers", "Throughput ratio"), rows))
+    publish(PAGE, "batch-scaling", text + table(("", "One worker, s", "Two workers, s", "Ratio of the best"), rows))
 
 
 def memory() -> None:

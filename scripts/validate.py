@@ -1,6 +1,6 @@
 """Run the nine cases of Folstad (2014) on Oslo weather, and write the table and the evidence of docs/validation.md.
 
-About 20 minutes on one core. Finished runs are kept and reused: delete their folder after a change to the physics.
+About 15 minutes on one core. Finished runs are kept and reused: delete their folder after a change to the physics.
 """
 
 import argparse
