@@ -2,7 +2,7 @@
 
     python scripts/benchmark_batch.py [scaling] [memory] [sweep]
 
-Left out: scaling and memory, in about twenty minutes. The sweep takes about five more.
+Left out: scaling and memory, in about half an hour. The sweep takes about five more.
 """
 
 import os
@@ -71,7 +71,7 @@ def on_dask(workers: int, *options: str) -> Measured:
 
 
 def scaling() -> None:
-    """The four take turns, and each counts at its best: a shared machine is now and then much slower."""
+    """The four take turns, as a shared machine is now and then much slower."""
     options = ["--no-baseline", "--set", f"period.end={LAST_DAY}"]
     batch(1, "--no-baseline", "--set", "period.end=01-01")  # converts the model, once for all
     seconds = {"Local": ([], []), "Dask": ([], [])}
@@ -81,11 +81,16 @@ def scaling() -> None:
         for n in (1, 2):
             seconds["Dask"][n - 1].append(on_dask(n, *options).seconds)
     rows = [
-        (name, *(", ".join(f"{s:.0f}" for s in times) for times in (one, two)), f"{min(one) / min(two):.2f}")
+        (
+            name,
+            *(", ".join(f"{s:.0f}" for s in times) for times in (one, two)),
+            *(f"{of(one) / of(two):.2f}" for of in (min, sum)),
+        )
         for name, (one, two) in seconds.items()
     ]
+    header = ("", "One worker, s", "Two workers, s", "Ratio of the best", "Ratio of sums")
     text = f"{RUNS} EnergyPlus runs of the house, 01-01 to {LAST_DAY} at one-minute steps ({hardware()}):\n\n"
-    publish(PAGE, "batch-scaling", text + table(("", "One worker, s", "Two workers, s", "Ratio of the best"), rows))
+    publish(PAGE, "batch-scaling", text + table(header, rows))
 
 
 def memory() -> None:
