@@ -22,27 +22,50 @@ from chp_cosim.scenario.period import MonthDay
 
 
 class Building(Section):
+    """The building model, its weather, and how the plant is coupled to it."""
+
     model: Annotated[str | Path, name_or_file(models)] = "tek10-multifamily"
+    """A bundled house, or an IDF or epJSON file of up to 200 MB. `"tek10-multifamily"` is the reference house, and
+    `"passive-multifamily"` is the same house with an assumed passive-house envelope and heat recovery."""
     weather: Annotated[str | Path, name_or_file(weathers)] = "chicago"
+    """The name of a bundled weather file, or an EPW file of up to 30 MB. The file's `LOCATION` line also gives the
+    building its time zone."""
     supply_c: Annotated[Number, Field(ge=30, le=65)] = 55.0
-    """The temperature at which the building takes its heat from the tank."""
+    """The temperature at which the building takes its heat from the tank, in °C. With demand coupling, it is assumed
+    for all heat sources, even for steam boilers and gas burners."""
     return_c: Annotated[Number, Field(ge=5, le=60)] = 35.0
-    """The temperature at which the water comes back, where the model's own loops do not tell."""
+    """The temperature at which the water returns to the tank, in °C. It applies to demand coupling and to demand files,
+    and must then be at least 5 K below `supply_c`. A directly coupled model calculates its own."""
     heating_season: tuple[MonthDay, MonthDay] | None = None
-    """The first and the last day on which a bundled house is heated. Left out, it is heated whenever it is cold."""
+    """The first and the last day on which a bundled house is heated, as in `["09-20", "06-01"]`. If it is left out, the
+    house is heated whenever it is cold. A model with its own season or heating system ignores it."""
     couple: Names = ("*",)
-    """The heat sources for the plant to serve, by name, type or pattern."""
+    """The model's heat sources that the plant replaces, by name or by object type. `*` and `?` are wildcards. The
+    default selects all heat sources except heat pumps. A pattern selects heat pumps only if it matches no other kind of
+    heat source, as `"Coil:Heating:DX:*"` does. `chp-cosim inspect` lists the names and types."""
     leave: Names = ()
-    """Those among them to leave alone."""
+    """The heat sources to exclude from `couple`, as in `["Coil:Heating:Electric"]`. They go on heating, and the energy
+    that they use is counted."""
     chp_name: str | None = None
+    """The name of the `Generator:MicroCHP` that the controller drives, if the model has several."""
     tank_name: str | None = None
+    """The name of the water heater that the model's own CHP charges, if it cannot be found automatically."""
     ideal_cooling_cop: Annotated[Number, Field(ge=0.1, le=100)] = 3.0
+    """The coefficient of performance (COP) at which cooling by `ZoneHVAC:IdealLoadsAirSystem` is counted as
+    electricity."""
     energyplus: Path | None = None
-    """An installed EnergyPlus to use in place of the bundled one."""
+    """The folder of an installed EnergyPlus to use. If it is left out, the environment variable `CHP_COSIM_ENERGYPLUS`
+    is tried, then an installation of the model's own version, and then the bundled EnergyPlus."""
     edit: dict[str, dict[str, dict[str, StrictBool | StrictInt | float | str]]] = Field(default_factory=dict)
-    """New values by object type, name and field."""
+    """New values for fields of the model, by object type, object name and field, as in `Material."Wall
+    Insulation".Thickness = 0.3`. Types and fields may be spelled as in eppy or as in epJSON, and a name may contain the
+    wildcards `*` and `?`. The edits apply after an old model has been upgraded, and accept both the old and the new
+    name of a renamed type or field."""
     edit_function: str | None = None
+    """A Python function that changes the model, as in `"edits.py:insulate"`. It receives the upgraded model as an eppy
+    `IDF`, and runs before `edit` is applied. It needs the `eppy` extra."""
     edit_arguments: dict[str, Any] = Field(default_factory=dict)
+    """The keyword arguments that are passed to `edit_function`."""
 
     @field_validator("energyplus")
     @classmethod

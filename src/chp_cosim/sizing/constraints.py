@@ -27,14 +27,28 @@ _ROUNDING: Final = 1e-9
 
 
 class Goal(Section):
+    """What a search optimises, and the constraints that a design must meet."""
+
     by: str = "present_cost"
+    """The key of the summary by which the designs are ranked. The lowest value wins, except for a saving, where the
+    highest wins. Write `max:KEY` or `min:KEY` to choose the direction."""
     max_unmet_electricity: Share = 0.0
+    """The largest share of the electricity demand that may be unmet."""
     max_unmet_heat: Share = UNMET_TOLERANCE
+    """The largest share of the heat demand that may be unmet."""
     min_autonomy_hours: Annotated[Number, Field(gt=0)] | None = None
+    """The shortest allowed autonomy, in hours. The autonomy is the battery's usable capacity divided by the mean
+    demand, without losses."""
     min_battery_soc: Share | None = None
+    """The lowest state of charge that the battery may reach, as a fraction. A design without a battery meets it."""
     net_zero: Annotated[str | Path, name_or_file(definition_names)] | None = None
+    """The name or file of a definition whose limit a design must meet over a whole year. It also replaces
+    `assessment.definition`. For a definition without a limit, the primary energy must be zero or less. A definition is
+    refused if its limit depends on the building or on rules that can be read in several ways."""
     at_most: dict[str, Number] = Field(default_factory=dict)
+    """Upper limits on any other keys of the summary, as in `at_most.investment = 60000`."""
     at_least: dict[str, Number] = Field(default_factory=dict)
+    """Lower limits on any other keys of the summary."""
 
 
 @dataclass(frozen=True)

@@ -21,9 +21,14 @@ _OWN_TABLES = ("search", "sweep", "cases", "sample")
 
 
 class _Range(Section):
+    """Evenly spaced values of a key in `[sweep]`, as in `{ low = 0, high = 20, step = 5 }`."""
+
     low: Number
+    """The first value."""
     high: Number
+    """The upper end. It is included if a whole number of steps reaches it."""
     step: Number
+    """The distance between two values."""
 
     @model_validator(mode="after")
     def _can_be_listed(self) -> Self:
@@ -40,7 +45,10 @@ class _Range(Section):
 
 
 class _Searched(Section):
+    """The table that a search file has in addition to those of a study."""
+
     search: Goal = Goal()
+    """What the search optimises, and its constraints."""
 
 
 class Designs(Study):

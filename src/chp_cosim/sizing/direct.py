@@ -48,11 +48,12 @@ def _answer(scenario: Scenario, progress: Progress | None, baseline: bool, *doub
 def least_battery(
     scenario: Scenario | str | os.PathLike[str], *, baseline: bool = True, progress: Progress | None = None
 ) -> Result:
-    """The run, on the fast engine, with the least battery that leaves no electricity unmet or imported.
+    """Find the smallest battery with which no electricity is unmet or imported, and return its run on the fast engine.
 
-    The capacity is ``summary["battery_capacity_kwh"]``, at most 0.2 % too large. The battery is otherwise the
-    scenario's. It must also get through the period again on the charge that it ended with, and end no lower than that,
-    so the charge that it starts with is no gift. Raises `InputError` if no capacity does.
+    The capacity is ``summary["battery_capacity_kwh"]``, and is at most 0.2 % too large. The losses, the depth of
+    discharge and the power limits are those of the scenario's ``[battery]``. The battery must also cover the period a
+    second time, starting from its final charge, and must not end lower. ``baseline`` and ``progress`` are as for
+    `simulate`. Raises `InputError` if no capacity is enough.
     """
     given = _on_fast_engine(scenario)
 
@@ -115,11 +116,12 @@ def chp_for_heat_share(
     baseline: bool = True,
     progress: Progress | None = None,
 ) -> Result:
-    """The run, on the fast engine, with the smallest CHP that gives this share of the heat under its strategy.
+    """Find the smallest CHP that supplies a given share of the heat, and return its run on the fast engine.
 
-    The rating is ``summary["chp_rated_power_w"]``, and the share that it gives ``summary["chp_heat_share"]``. Ratings
-    are tried upwards in strides of a fifth, and the first stride that gets there is bisected. Raises `InputError` if
-    none does.
+    ``share`` is a fraction of all heat that is supplied or unmet, under the scenario's strategy. Vented heat does not
+    count. The electric rating is ``summary["chp_rated_power_w"]``, and the share that it reaches is
+    ``summary["chp_heat_share"]``. ``baseline`` and ``progress`` are as for `simulate`. Raises `InputError` if no rating
+    reaches the share.
     """
     if isinstance(share, bool) or not isinstance(share, int | float) or not 0 < share <= 1:
         raise InputError(f"The share of the heat is {share!r}. Give a fraction above 0, up to 1: 0.6 for 60 %.")

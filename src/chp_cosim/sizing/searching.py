@@ -38,30 +38,36 @@ _NEEDS_PRICES: Final = ("investment", "present_", "annual_cost", "cost_per_kwh",
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Search:
-    """The outcome of a search."""
+    """The result of `search`."""
 
     ranking: pd.DataFrame
-    """One row a design, the feasible first and the best at the top: ``rank``, ``feasible``, what it ``fails``, whether
-    it is ``on_front``, and the columns of a batch. One that was run in EnergyPlus has ``energyplus_`` columns too."""
+    """One row for each design, with the feasible designs first and the best at the top. The columns are `rank`,
+    `feasible`, `fails` (the constraints that the design violates), `on_front` (whether it is on the Pareto front of
+    cost and CO2) and those of a batch. Designs that were run in EnergyPlus also have `energyplus_` columns."""
     constraints: pd.DataFrame
-    """For each constraint, how many designs meet it, how near they come, and whether it ``binds``."""
+    """One row for each constraint: its `limit`, the number of `designs_meeting` it, the `nearest` value reached, the
+    best value of `by` without it (`best_without`), and whether it `binds`. A constraint binds if removing it alone
+    would admit a better design, or if no design meets it."""
     by: str
+    """The key of the summary by which the designs are ranked."""
     name: str | None
-    """The winner's in ``ranking``. This and the next three are ``None`` if there is no winner."""
+    """The name of the best design in `ranking`, or `None` if no design is feasible."""
     best: dict[str, Any] | None
-    """The winner's value of each key that was varied."""
+    """The best design's value of each key that was varied, or `None` if no design is feasible."""
     result: Result | None
-    """The winner on the fast engine, with its series and its baseline."""
+    """The run of the best design on the fast engine, with its series and its baseline, or `None`."""
     confirmation: Result | None
-    """The winner in EnergyPlus."""
+    """The run of the best design in EnergyPlus, or `None` if there was no such run."""
     verdict: str
+    """The outcome in words: which design is best, or why none is feasible."""
     warnings: tuple[str, ...]
+    """Reasons why the outcome may be wrong."""
 
     def __repr__(self) -> str:
         return f"<Search: {self.verdict}>"
 
     def to_json(self) -> str:
-        """Everything but the series, as one JSON object."""
+        """Return everything except the time series as one JSON object."""
         runs = {"summary": self.result, "energyplus_summary": self.confirmation}
         content = {
             "format_version": FORMAT_VERSION,
@@ -85,7 +91,7 @@ def search(
     scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Search:
-    """Simulate every design on the fast engine, and find the cheapest that meets the constraints.
+    """Simulate every design on the fast engine, and find the best one that meets the constraints.
 
     Parameters
     ----------
@@ -94,18 +100,19 @@ def search(
     overrides
         Keys to change, as for `Study.load`.
     sweep, goal
-        Added to the file's ``[sweep]`` and ``[search]``, as in ``{"battery.capacity_kwh": [0, 5, 10]}`` and
+        Keys to add to the tables ``[sweep]`` and ``[search]``, as in ``{"battery.capacity_kwh": [0, 5, 10]}`` and
         ``{"min_autonomy_hours": 72}``.
     out
-        The search's folder. It is a batch's too, so no design in it is simulated again. Left out, nothing is kept.
+        The folder for the results. Designs that are already in it are not simulated again. If it is left out, nothing
+        is saved.
     confirm
-        Where there is a building, the best designs are run in EnergyPlus until one meets the constraints there too,
-        and at most so many. 0 takes the fast engine's word.
+        The largest number of designs to run again in EnergyPlus. The best designs are tried in order until one meets
+        the constraints there too. With 0, or without a building model, the fast engine alone decides.
     jobs, scheduler, progress
         As for `run_batch`.
 
-    Raises `InputError` for bad input. That no design is feasible is no error: ``best`` is ``None``, and ``verdict``
-    says which constraint binds.
+    Raises `InputError` for bad input. If no design is feasible, no error is raised: ``best`` is then ``None``, and
+    ``verdict`` says which constraints cannot be met.
     """
     if not isinstance(confirm, int) or confirm < 0:
         raise InputError(f"--confirm must be a number of designs, not {confirm}.")

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from chp_cosim.sizing.sheet import cables
-from chp_cosim.sizing.sheet.design import Circuit, Design
+from chp_cosim.sizing.sheet.design import Design
 from chp_cosim.sizing.sheet.record import Pen
+from chp_cosim.sizing.sheet.tables import Circuit
 
 
 class _Feed(NamedTuple):

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from chp_cosim.scenario.demand_table import Appliance
-from chp_cosim.sizing.sheet.design import Design, House
+from chp_cosim.sizing.sheet.design import Design
 from chp_cosim.sizing.sheet.record import Pen, figure
+from chp_cosim.sizing.sheet.tables import House
 
 
 def houses_of(design: Design) -> dict[str, House]:

@@ -21,19 +21,28 @@ _RELATIONS: Final = {"≤": operator.le, "<": operator.lt, "≥": operator.ge, "
 
 @dataclass(frozen=True)
 class Line:
-    """A figure that was ``given``, a ``step`` that works one out, a ``check`` of two figures, or a ``note``."""
+    """One line of a design sheet."""
 
     part: str
+    """The heading under which the line stands."""
     kind: Literal["given", "step", "check", "note"]
+    """`given` is an input, `step` a calculation, `check` a comparison of two values, and `note` a remark."""
     key: str
+    """The key of the line in `Sheet.values` or `Sheet.checks`."""
     label: str
+    """What the line is about. For a check, it is the requirement."""
     formula: str = ""
+    """The symbol of an input, the formula of a step, or the rule of a check."""
     numbers: str = ""
-    """The formula with the figures put in."""
+    """The formula with the values inserted."""
     value: float | None = None
+    """The value of an input or of a step."""
     unit: str = ""
+    """The unit of the value."""
     passed: bool | None = None
+    """Whether a check is passed. It is `None` for other lines."""
     mend: str = ""
+    """What to change if the check fails."""
 
     @property
     def outcome(self) -> str:
@@ -45,36 +54,41 @@ class Line:
 
 @dataclass(frozen=True, repr=False)
 class Sheet:
-    """A design, worked out line by line."""
+    """The result of `design_sheet`: every input, calculation and check of a design."""
 
     title: str
+    """The title from the design file."""
     lines: tuple[Line, ...]
+    """All lines in order. Each has a `key`, a `label`, a `formula`, the same formula with its `numbers`, and a `value`
+    with its `unit`. A check has `passed` instead of a value, and `mend` says what to change if it fails."""
     result: "Result | None" = None
-    """The simulated year, if the sizes were checked hour by hour."""
+    """The simulated year of the hourly check, or `None` if that check was not requested."""
 
     def __repr__(self) -> str:
         return f"<Sheet with {len(self.failed)} of {len(self.checks)} checks failed; see .values, .checks and .lines>"
 
     @property
     def values(self) -> dict[str, float]:
-        """Every figure by its key, as in ``battery.strings``."""
+        """Every input and calculated value by its key, such as `battery.strings`."""
         return {line.key: line.value for line in self.lines if line.value is not None}
 
     @property
     def checks(self) -> dict[str, bool]:
-        """Whether each rule is met, by its key."""
+        """Whether each check is passed, by its key."""
         return {line.key: line.passed for line in self.lines if line.passed is not None}
 
     @property
     def failed(self) -> list[Line]:
+        """The lines of the checks that fail."""
         return [line for line in self.lines if line.passed is False]
 
     @property
     def unchecked(self) -> list[str]:
-        """The keys of the design that a rule needs, and that were not given."""
+        """The keys that a check needs and that the design does not give."""
         return [line.key for line in self.lines if line.kind == "note" and line.key]
 
     def to_json(self) -> str:
+        """Return the whole sheet as one JSON object. Its field `passed` is true if no check fails."""
         content = {"format_version": FORMAT_VERSION, "title": self.title, "notice": NOTICE, "passed": not self.failed}
         tables = {"values": self.values, "checks": self.checks, "lines": [asdict(line) for line in self.lines]}
         summary = self.result.summary if self.result else None

@@ -10,8 +10,8 @@ import numpy as np
 from chp_cosim.equipment import pv as physics
 from chp_cosim.equipment.wind import BETZ_LIMIT, Turbine, power_in_wind_w
 from chp_cosim.sizing.sheet import cables
-from chp_cosim.sizing.sheet.design import Controller, Pv, Site, Wind
 from chp_cosim.sizing.sheet.record import Pen, figure, round_up
+from chp_cosim.sizing.sheet.tables import Controller, Pv, Site, Wind
 from chp_cosim.sizing.sheet.weather import monthly_irradiation
 
 _EXTRA_LOW_V: Final = 120

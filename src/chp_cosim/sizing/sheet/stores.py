@@ -10,8 +10,8 @@ from chp_cosim.assessment.cost_formulas import cost_per_stored_kwh, parity_subsi
 from chp_cosim.base.errors import InputError
 from chp_cosim.equipment.battery import autonomy_hours
 from chp_cosim.equipment.ultracapacitor import energy_j
-from chp_cosim.sizing.sheet.design import Battery, StorageBank, Ultracapacitor
 from chp_cosim.sizing.sheet.record import Pen, round_up
+from chp_cosim.sizing.sheet.tables import Battery, StorageBank, Ultracapacitor
 
 
 class Duty(NamedTuple):
@@ -20,7 +20,12 @@ class Duty(NamedTuple):
 
 
 def ultracapacitor_duty(generation_w: ArrayLike, load_w: ArrayLike, battery_w: ArrayLike, step_s: float) -> Duty:
-    """The energy and the power that take up what load and battery leave (Lill 2021). Charging is positive."""
+    """Return the ``energy_j`` and ``power_w`` that an ultracapacitor needs to balance measured series (Lill 2021).
+
+    The three series are powers in W, at steps of ``step_s`` seconds. ``battery_w`` is positive while the battery
+    charges. The ultracapacitor takes the generation minus the load minus the battery power. Its power is the largest
+    absolute value of this difference, and its energy is the range of the running sum.
+    """
     try:
         made_w, used_w, stored_w = (np.asarray(each, dtype=np.float64) for each in (generation_w, load_w, battery_w))
         left_w = np.atleast_1d(made_w - used_w - stored_w)

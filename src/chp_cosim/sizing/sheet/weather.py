@@ -13,7 +13,7 @@ from chp_cosim.base.files import cache_folder, prune, write_file
 from chp_cosim.equipment import pv as physics
 from chp_cosim.inputs.catalogue import weather_file
 from chp_cosim.inputs.climate import Array, climate_of
-from chp_cosim.sizing.sheet.design import Pv, Site, Wind
+from chp_cosim.sizing.sheet.tables import Pv, Site, Wind
 
 _HOURS: Final = pd.date_range("2023-01-01", periods=8760, freq="h")
 _CLEARNESS: Final = (0.05, 0.8)

@@ -21,18 +21,18 @@ def design_sheet(
     *,
     check: bool = False,
 ) -> Sheet:
-    """Work out a design by hand rules. The sheet is a pre-design aid.
+    """Size an off-grid system by hand calculation rules, and check each rule. The sheet is a pre-design aid.
 
     Parameters
     ----------
     design
         A design file, its tables as a mapping, or the example ``"nepal-village"``.
     overrides
-        Keys to change, as in ``{"battery.strings": 4}``. ``None`` removes one.
+        Keys to change, as in ``{"battery.strings": 4}``. ``None`` removes a key.
     check
-        Also simulate a year with these sizes, hour by hour. It becomes the sheet's last part, and its ``result``.
+        Whether to simulate a year with these sizes at hourly steps. The run is the sheet's ``result``.
 
-    Raises `InputError` for bad input. A rule that is not met is no error: it is in the sheet's ``failed``.
+    Raises `InputError` for bad input. A check that fails raises no error, and is listed in the sheet's ``failed``.
     """
     if isinstance(design, Mapping):
         tables, source, folder = dict(design), "design", Path.cwd()
