@@ -14,7 +14,7 @@ _POLLUTANTS_G_PER_KWH: Final[dict[str, dict[str, float | None]]] = {
 
 
 class FeedIn(NamedTuple):
-    """For one year."""
+    """The energy and the support payment of one year."""
 
     generated_kwh: float
     sold_kwh: float
@@ -22,7 +22,7 @@ class FeedIn(NamedTuple):
 
 
 class Pathway(NamedTuple):
-    """For each kW that reaches the consumer."""
+    """The source's power and the capital cost for each kW that reaches the consumer."""
 
     source_kw: float
     capital: float
@@ -31,25 +31,31 @@ class Pathway(NamedTuple):
 def cost_per_stored_kwh(
     price: float, capacity_kwh: float, depth_of_discharge: float, cycles: float, subsidy_per_kwh: float = 0.0
 ) -> float:
-    """A battery's price, less a subsidy on its capacity, over all that it cycles in its life (Lill 2021)."""
+    """Return the cost of storing a kWh in a battery (Lill 2021).
+
+    It is the price, minus a subsidy per kWh of capacity, divided by capacity times depth of discharge times cycles.
+    """
     return (price - subsidy_per_kwh * capacity_kwh) / (capacity_kwh * depth_of_discharge * cycles)
 
 
 def parity_subsidy_per_kwh(
     price: float, capacity_kwh: float, depth_of_discharge: float, cycles: float, network_fee_per_kwh: float
 ) -> float:
-    """The subsidy on each kWh of capacity that makes storing a kWh as cheap as the network's fee (Lill 2021)."""
+    """Return the subsidy per kWh of capacity at which storing a kWh costs as much as the network fee (Lill 2021)."""
     return max(price / capacity_kwh - network_fee_per_kwh * cycles * depth_of_discharge, 0.0)
 
 
 def feed_in_support(rated_power_w: float, capacity_factor: float, sold_share: float, support_per_kwh: float) -> FeedIn:
-    """What a generator earns from a premium on its export (Lill 2021)."""
+    """Return a year's ``generated_kwh``, ``sold_kwh`` and ``support`` under a feed-in premium (Lill 2021)."""
     generated_kwh = rated_power_w * 8.76 * capacity_factor
     return FeedIn(generated_kwh, generated_kwh * sold_share, generated_kwh * sold_share * support_per_kwh)
 
 
 def pathway(stages: Iterable[tuple[float, float]], source_price_per_kw: float = 0.0) -> Pathway:
-    """Walk from the consumer to the source (Avloes 1996). A stage is its efficiency and its price per kW of output."""
+    """Return the ``source_kw`` and the ``capital`` that are needed for each kW delivered to a consumer (Avloes 1996).
+
+    ``stages`` run from the consumer to the source. Each is a pair of its efficiency and its price per kW of output.
+    """
     power_kw, capital = 1.0, 0.0
     for efficiency, price_per_kw in stages:
         if not efficiency > 0:
@@ -60,9 +66,12 @@ def pathway(stages: Iterable[tuple[float, float]], source_price_per_kw: float = 
 
 
 def pollutants_kg(source: str, energy_kwh: float) -> dict[str, float | None]:
-    """``sox``, ``nox`` and ``voc`` for energy from ``gas``, ``oil``, ``coal`` or a ``fuel-cell`` (Avloes 1996).
+    """Return the kg of ``sox``, ``nox`` and ``voc`` for energy from ``gas``, ``oil``, ``coal`` or a ``fuel-cell``.
 
-    The study has no SOx factor for gas, so that is ``None``.
+    The factors are those of Avloes (1996), which has no SOx factor for gas, so that value is ``None``. It is not
+    recorded whether they are per kWh of fuel or of electricity, so they are not applied to runs. That study puts the
+    cost of pollution at 12 to 15.3 % of the price of fossil energy and recommends a surcharge of at least 20 %. To
+    apply one, raise the tariff.
     """
     if source not in _POLLUTANTS_G_PER_KWH:
         raise InputError(f"There are no pollutant factors for '{source}'. {suggest(source, _POLLUTANTS_G_PER_KWH)}")

@@ -72,26 +72,45 @@ ExportFactor = Annotated[Literal["grid"] | float | Path | SeriesFile | ByYear, B
 
 
 class Weights(Section):
-    """The weights of one metric: kWh per kWh for primary energy, g per kWh for CO2. One left out is missing."""
+    """The weighting factors of one metric, in kWh per kWh, or in g per kWh for CO2.
+
+    A factor is a number, the name of a CSV file, a series-file table, or values by year such as ``{ 2020 = 300, 2050 =
+    50 }``. Values by year are interpolated linearly, stay at the last value afterwards, and are missing before the
+    first year. If the building uses a carrier that has no factor, its balance is missing.
+    """
 
     natural_gas: Factor | None = None
+    """The factor for natural gas."""
     biogas: Factor | None = None
+    """The factor for biogas."""
     hydrogen: Factor | None = None
+    """The factor for purchased hydrogen, including the hydrogen in a blended fuel."""
     oil: Factor | None = None
+    """The factor for oil."""
     propane: Factor | None = None
+    """The factor for propane."""
     wood: Factor | None = None
+    """The factor for wood."""
     other_fuel: Factor | None = None
+    """The factor for any other fuel. Such fuel is known only on the higher heating value."""
     district_heat: Factor | None = None
+    """The factor for district heat."""
     district_cooling: Factor | None = None
+    """The factor for district cooling."""
     ambient_heat: Factor | None = None
-    """What a heat pump takes from outside. Left out, it weighs nothing."""
+    """The factor for the heat that heat pumps take from the environment. By default it is 0."""
     grid: Factor | None = None
+    """The factor for electricity imported from the grid."""
     export: ExportFactor | None = None
+    """The factor for exported electricity, as a positive number. ``"grid"`` makes it the same as for import."""
     export_chp: ExportFactor | None = None
+    """The factor for electricity that the CHP unit exports. It replaces ``export``."""
     export_pv: ExportFactor | None = None
+    """The factor for exported PV electricity. It replaces ``export``."""
     export_wind: ExportFactor | None = None
+    """The factor for exported wind electricity. It replaces ``export``."""
     on_site_renewable: Factor | None = None
-    """Counts PV and wind as delivered energy, as ISO 52000-1 does. Left out, they are inside the boundary."""
+    """The factor with which PV and wind count as delivered energy, as in ISO 52000-1. By default they do not count."""
 
     def given(self) -> Iterator[tuple[str, ExportFactor]]:
         """Every factor that the table has, with its key."""
@@ -99,17 +118,25 @@ class Weights(Section):
 
 
 class Factors(Weights):
-    """A metric's weights, with its limits and its evidence."""
+    """The table of one weighted metric: its factors, its limits and the evidence for its factors.
+
+    A factor is a number, the name of a CSV file, a series-file table, or values by year such as ``{ 2020 = 300, 2050 =
+    50 }``. Values by year are interpolated linearly, stay at the last value afterwards, and are missing before the
+    first year. If the building uses a carrier that has no factor, its balance is missing.
+    """
 
     limit_per_m2: Formula | None = None
-    """The most that the yearly balance may be, in kWh or kg per m². Left out, there is no verdict."""
+    """The upper limit of the yearly balance, in kWh or kg per m²: a number, or a table of terms. Without a limit there
+    is no verdict.
+    """
     limit_without_renewables_per_m2: Formula | None = None
-    """The same for the building without its PV and wind."""
+    """The upper limit of the yearly balance of the same building without its PV and wind, in kWh or kg per m²."""
     renewable_credit_cap_per_m2: Annotated[Number, Field(ge=0)] | None = None
-    """The most by which PV and wind may lower the yearly balance."""
+    """The largest amount by which PV and wind may lower the yearly balance, in kWh or kg per m²."""
     evidence: Evidence = "unconfirmed"
+    """Where the factors were seen: in the ``primary`` text, in a ``secondary`` source, or nowhere (``unconfirmed``)."""
     evidence_of: dict[str, Evidence] = {}  # noqa: RUF012 - pydantic copies it
-    """The factors whose evidence differs from the table's."""
+    """The factors whose evidence differs from ``evidence``, as in ``{ export = "unconfirmed" }``."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -134,32 +161,52 @@ def _numbers(factor: ExportFactor) -> list[float]:
 
 
 class Amount(Section):
-    """A metric that needs no factors."""
+    """The table of a metric that needs no weighting factors."""
 
     limit_per_m2: Formula | None = None
+    """The upper limit of the yearly amount per m²: a number, or a table of terms. Without it there is no verdict."""
     evidence: Evidence = "unconfirmed"
+    """Where the limit was seen: in the ``primary`` text, in a ``secondary`` source, or nowhere (``unconfirmed``)."""
 
 
 class FossilFuel(Amount):
+    """The table of the fossil fuel that is burnt on site. A limit of 0 is a ban."""
+
     heating_only: bool = False
-    """Whether only the fuel of the heating plant counts."""
+    """Whether only the fuel that is burnt for heating counts."""
 
 
 class Reading(Section):
-    """Another way to read a rule that is in doubt. What it leaves out is as in the definition."""
+    """A ``[readings.NAME]`` table: an alternative interpretation of one uncertain rule.
+
+    It replaces some rules or factors, and the rest stay as in the definition. A series is assessed under every
+    combination of the readings.
+    """
 
     note: str
+    """A few words that name the uncertain rule in a verdict, as in ``"the netting period"``."""
     heating_value: HeatingValue | None = None
+    """The value that replaces the definition's ``heating_value``."""
     uses: Uses | None = None
+    """The value that replaces the definition's ``uses``."""
     netting: Netting | None = None
+    """The value that replaces the definition's ``netting``."""
     used_first: UsedFirst | None = None
+    """The value that replaces the definition's ``used_first``."""
     k_exp: Fraction | None = None
+    """The value that replaces the definition's ``k_exp``."""
     allocation: AllocationMethod | None = None
+    """The value that replaces the definition's ``allocation``."""
     primary_energy: Weights | None = None
+    """The factors that replace those in the definition's ``[primary_energy]`` table."""
     non_renewable_primary_energy: Weights | None = None
+    """The factors that replace those in the definition's ``[non_renewable_primary_energy]`` table."""
     renewable_primary_energy: Weights | None = None
+    """The factors that replace those in the definition's ``[renewable_primary_energy]`` table."""
     site_energy: Weights | None = None
+    """The factors that replace those in the definition's ``[site_energy]`` table."""
     co2: Weights | None = None
+    """The factors that replace those in the definition's ``[co2]`` table."""
 
     @property
     def rules(self) -> dict[str, object]:
@@ -171,40 +218,74 @@ class Reading(Section):
 
 
 class Definition(Section):
-    """One way of weighing a building's exchange of energy."""
+    """A definition file: which energy counts, how it is weighted, and which limits the building must meet."""
 
     format_version: Whole
+    """The version of the file format, which is now 2. Version 2 only adds keys, so a file of version 1 keeps its
+    meaning.
+    """
     title: str
+    """The name of the definition, as reports show it."""
     edition: str
+    """The edition or year of the standard or regulation."""
     source: str
+    """The documents from which the factors and limits were taken. Reports quote this text."""
     note: str = ""
+    """Remarks on how the rules were interpreted. Reports show them beside the source."""
     heating_value: HeatingValue
+    """Whether the fuel factors are per kWh of the higher (``hhv``) or the lower (``lhv``) heating value."""
     heating_value_evidence: Evidence = "unconfirmed"
+    """Where the heating value was seen: in the ``primary`` text, in a ``secondary`` source, or nowhere
+    (``unconfirmed``).
+    """
     balance: BalanceType = "import-export"
+    """The type of the balance, after Sartori, Napolitano and Voss (2012)."""
     k_exp: Fraction = 1.0
+    """The export factor of ISO 52000-1. At 0 (step A), export is weighted by the resources that produced it. At 1 (step
+    B), it is weighted by the ``export`` factor.
+    """
     allocation: AllocationMethod = "energy"
+    """The method that divides the CHP unit's fuel between electricity and heat, for step A."""
     grid_loss_factor: Fraction = 0.0
+    """The grid losses of exported electricity: export displaces ``export / (1 + grid_loss_factor)`` from the grid."""
     year: Year | None = None
+    """The year at which factors by year are read. One year applies to the whole series, whatever its dates are."""
     uses: Uses = USES
-    """The uses of electricity that count. Heating, and demand that is none of these uses, always count."""
+    """The uses of electricity that count. Heating, and demand that belongs to none of these uses, always count."""
     netting: Netting = "step"
+    """The period within which import and export cancel each other."""
     used_first: UsedFirst = "renewables"
+    """Which generation is used in the building first. The other kind is the first to be exported."""
     divides_heating: bool = False
-    """Whether space heating is divided by the settings' ``geographic_factor``."""
+    """Whether space heating is divided by ``assessment.geographic_factor``, as in Sweden."""
     classes: Words | None = None
-    """The classes of building that the limits are for. Left out, they are for all."""
+    """The values of ``assessment.building_class`` to which the limits apply. By default they apply to all."""
     least_renewable_share: Fraction | None = None
+    """The lower limit of renewable primary energy, as a fraction of renewable plus non-renewable primary energy."""
     unchecked: Names = ()
-    """The definition's further conditions, which a series cannot show."""
+    """Further conditions, in words, that a series cannot show. A verdict lists them as not checked."""
     readings: Annotated[dict[Word, Reading], Field(max_length=_MAX_READINGS)] = {}  # noqa: RUF012 - pydantic copies it
+    """Alternative interpretations of uncertain rules, each under a name. A file can have up to six."""
     primary_energy: Factors | None = None
+    """The factors and limits for total primary energy, in kWh/kWh."""
     non_renewable_primary_energy: Factors | None = None
+    """The factors and limits for non-renewable primary energy, in kWh/kWh."""
     renewable_primary_energy: Factors | None = None
+    """The factors and limits for renewable primary energy, in kWh/kWh."""
     site_energy: Factors | None = None
+    """The factors and limits for site energy, in kWh/kWh."""
     co2: Factors | None = None
+    """The factors and limits for CO2, in g/kWh."""
     cost: Amount | None = None
+    """A limit on the operating cost under the tariff."""
     net_demand: Amount | None = None
+    """A limit on the demand for space heating, hot water and electricity, in kWh, whether it was served or not. If the
+    plant stands in the simulated rooms, the demand is a range: without and with the plant's heat losses.
+    """
     fossil_fuel: FossilFuel | None = None
+    """A limit on the natural gas, oil and propane that are burnt on site, in kWh. Fuel of unknown kind or purpose makes
+    the amount a range.
+    """
 
     @property
     def amounts(self) -> dict[str, Amount]:

@@ -31,10 +31,11 @@ def cogeneration_saving(
     reference_electric_efficiency: float = 0.53,
     reference_heat_efficiency: float = 0.92,
 ) -> Values:
-    """The fraction of fuel saved on making the same heat and power apart (Directive 2012/27/EU).
+    """Return the primary energy saving of cogeneration under Directive 2012/27/EU, as a fraction.
 
-    All four efficiencies are on the same heating value. The default references are for natural gas and hot water, on
-    the lower one, without the Directive's corrections for climate and avoided grid losses.
+    It is the fuel saved compared with the separate production of the same heat and electricity. All four efficiencies
+    must be on the same heating value. The default references are those for natural gas and hot water on the lower
+    heating value, without the corrections for climate and avoided grid losses.
     """
     return 1 - 1 / (heat_efficiency / reference_heat_efficiency + electric_efficiency / reference_electric_efficiency)
 
@@ -49,11 +50,11 @@ def electricity_fuel_share(
     supply_c: float = 70.0,
     ambient_c: float = 10.0,
 ) -> Values:
-    """The fraction of a CHP's fuel that is allocated to its electricity. The rest goes to its heat.
+    """Return the fraction of a CHP unit's fuel that is allocated to its electricity. The rest is allocated to its heat.
 
     ``method`` is ``energy``, ``exergy`` (heat counts by its Carnot factor between ``supply_c`` and ``ambient_c``),
     ``power-credit``, ``heat-credit`` or ``alternative-production``. The two credit methods give a share outside 0 to 1
-    for a unit that beats the reference plant on one product alone; it is not clipped.
+    if one product alone is made more efficiently than by the reference plant. That share is not clipped.
     """
     match method:
         case "energy":
@@ -74,58 +75,72 @@ def electricity_fuel_share(
 
 
 def export_weight(step_a: Values, step_b: Values, k_exp: float) -> Values:
-    """The weight of exported energy under ISO 52000-1.
+    """Return the weighting factor of exported energy under ISO 52000-1.
 
-    ``step_a`` weighs the resources that made it and ``step_b`` those that it saves the grid.
+    ``step_a`` is the factor of the resources that produced the energy, and ``step_b`` is that of the grid resources
+    that it avoids. ``k_exp`` runs from 0 for step A to 1 for step B.
     """
     return step_a + k_exp * (step_b - step_a)
 
 
 def break_even_grid_factor(extra_fuel_co2_kg: float, grid_electricity_avoided_kwh: float) -> float:
-    """The grid's CO2 factor, in g/kWh, at which a plant emits as much as its baseline. Above it the plant emits less.
+    """Return the grid's CO2 factor, in g/kWh, at which a plant emits as much as its baseline.
 
-    Both arguments are differences from the baseline. NaN if the plant avoids no grid electricity.
+    On a grid with a higher factor, the plant emits less. Both arguments are differences from the baseline. The result
+    is NaN if the plant avoids no grid electricity.
     """
     return 1000 * _ratio(extra_fuel_co2_kg, grid_electricity_avoided_kwh)
 
 
 def load_cover(generation: ArrayLike, load: ArrayLike) -> float:
-    """The fraction of the load that generation meets in the same step (Salom et al. 2014)."""
+    """Return the fraction of the load that generation meets in the same time step (Salom et al. 2014).
+
+    Both arguments are powers over equally long steps, in the same unit.
+    """
     return _ratio(np.minimum(_array(generation), _array(load)).sum(), _array(load).sum())
 
 
 def supply_cover(generation: ArrayLike, load: ArrayLike) -> float:
-    """The fraction of generation that the load takes in the same step (Salom et al. 2014)."""
+    """Return the fraction of the generation that the load uses in the same time step (Salom et al. 2014).
+
+    Both arguments are powers over equally long steps, in the same unit.
+    """
     return load_cover(load, generation)
 
 
 def load_match_index(generation: ArrayLike, load: ArrayLike) -> float:
-    """The mean over steps of ``min(1, generation / load)``, leaving out steps with no load (Salom et al. 2014)."""
+    """Return the mean of ``min(1, generation / load)`` over the time steps that have a load (Salom et al. 2014)."""
     made, used = _array(generation), _array(load)
     loaded = ~(used <= 0)
     return _ratio(np.minimum(1, made[loaded] / used[loaded]).sum(), loaded.sum())
 
 
 def loss_of_load_probability(net_export: ArrayLike) -> float:
-    """The fraction of the time in which the building imports (Salom et al. 2014)."""
+    """Return the fraction of the time steps in which export minus import is negative (Salom et al. 2014)."""
     return float(np.heaviside(-_array(net_export), 0).mean())
 
 
 def generation_multiple(net_export: ArrayLike) -> float:
-    """Peak export over peak import (Salom et al. 2014)."""
+    """Return the peak export divided by the peak import, from a series of export minus import (Salom et al. 2014)."""
     return _ratio(_array(net_export).max(initial=0), -_array(net_export).min())
 
 
 def dimensioning_rate(net_export: ArrayLike, connection_capacity: float) -> float:
-    """The largest exchange with the grid over the connection's capacity (Salom et al. 2014)."""
+    """Return the largest exchange with the grid divided by the connection's capacity (Salom et al. 2014).
+
+    ``net_export`` is export minus import in each time step, in the same unit as the capacity.
+    """
     return _ratio(np.abs(_array(net_export)).max(), connection_capacity)
 
 
 def connection_capacity_factor(net_export: ArrayLike, connection_capacity: float) -> float:
-    """The mean exchange with the grid, in either direction, over the connection's capacity (Salom et al. 2014)."""
+    """Return the mean absolute exchange with the grid divided by the connection's capacity (Salom et al. 2014).
+
+    ``net_export`` is export minus import in each time step, in the same unit as the capacity.
+    """
     return _ratio(np.abs(_array(net_export)).mean(), connection_capacity)
 
 
 def grid_interaction_index(net_export: ArrayLike) -> float:
-    """The population standard deviation of net export over its largest magnitude (Salom et al. 2014)."""
+    """Return the population standard deviation of net export divided by its largest magnitude (Salom et al. 2014)."""
     return _ratio(_array(net_export).std(), np.abs(_array(net_export)).max())

@@ -62,17 +62,36 @@ def assess(
     decimal: DecimalMark | None = None,
     **reading: Unpack[MeterOptions],
 ) -> Assessment:
-    """Judge a `Result`, a result's folder, a file of meters or a list of one site's, or a frame with such columns.
+    """Assess a simulation result or meter data under the nZEB definitions. Nothing is simulated.
 
-    A result brings its own baselines, floor area, fuels and tables of prices and weights; an argument replaces them.
+    A result brings its own baselines, floor area, fuels, prices and settings. An argument replaces them.
 
-    ``definitions`` are bundled names or TOML files, by default all that are bundled; the first one given is also behind
-    the headline figures. ``settings`` holds keys of ``[assessment]``, and applies to every definition. ``tariff`` is a
-    ``[tariff]`` table or a TOML file with one, and ``economics`` likewise. The fuels are the case's, ``natural-gas``
-    unless told; a baseline of meters burns natural gas. ``bound=False`` skips the bound, which takes about a second
-    for each objective of a year. The arguments from ``date_order`` on say how to read meters, and so do ``columns``,
-    ``cumulative``, ``gas_kwh_per_m3``, ``fill_gaps_hours``, ``file_time_zone``, ``year``, ``start`` and
-    ``step_minutes``. ``time_zone`` is the building's; a result has that of its run.
+    Parameters
+    ----------
+    source
+        A `Result`, a result folder, a meter file, a list of the meter files of one site, or a DataFrame of meters.
+    baseline
+        Another such source, against which savings are calculated. It must cover the same days, of any year.
+    definitions
+        Bundled names or TOML files. The first gives the headline figures. By default all bundled ones are applied.
+    settings
+        Keys of the ``[assessment]`` table. They apply to every definition.
+    tariff
+        A ``[tariff]`` table, or a TOML file that holds one.
+    economics
+        An ``[economics]`` table, or a TOML file that holds one. It needs a result, which records the sizes.
+    bound
+        ``False`` skips the bound on what any controller could reach, which is the slowest table.
+    floor_area_m2
+        The floor area, for figures per m² and for verdicts.
+    chp_fuel, boiler_fuel
+        The fuels of the case: ``natural-gas`` (the default for meters), ``biogas`` or ``hydrogen``. A baseline of
+        meter data burns natural gas.
+    date_order, time_zone, stamps, decimal
+        How meter files are read. They mean the same as the keys of a series file.
+    **reading
+        Further options for meter files: ``columns``, ``cumulative``, ``gas_kwh_per_m3``, ``fill_gaps_hours``,
+        ``file_time_zone``, ``year``, ``start`` and ``step_minutes``.
 
     Raises `InputError` for bad input.
     """

@@ -14,11 +14,14 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Asset:
-    """Bought at the start, and again at the same price whenever its life ends."""
+    """A piece of equipment that is bought at the start, and again at the same price whenever its life ends."""
 
     price: float
+    """The purchase price."""
     upkeep_per_year: float = 0.0
+    """The maintenance cost per year."""
     life_years: float = math.inf
+    """The service life. By default the asset is never replaced."""
 
 
 def _series_sum(ratio: float, terms: ArrayLike) -> Array:
@@ -28,7 +31,7 @@ def _series_sum(ratio: float, terms: ArrayLike) -> Array:
 
 
 def present_worth_factor(years: float, discount_rate: float, inflation_rate: float = 0.0) -> float:
-    """What 1 a year is worth now, if it is paid at each year's end and rises with inflation (Avloes 1996)."""
+    """Return the present worth of a payment of 1 at the end of each year, which rises with inflation (Avloes 1996)."""
     return float(_series_sum((1 + inflation_rate) / (1 + discount_rate), years)) / (1 + discount_rate)
 
 
@@ -56,9 +59,10 @@ def present_cost(
     inflation_rate: float = 0.0,
     salvage: bool = True,
 ) -> float:
-    """Investment, replacements, upkeep and a yearly bill, at their present worth. Without rates it is their sum.
+    """Return the present worth of the investment, the replacements, the maintenance and a yearly cost (Avloes 1996).
 
-    With ``salvage``, the share of its life that an asset has left at the end is credited. One with no life has none.
+    The rates are fractions per year. Without them, the result is a plain sum. With ``salvage``, the share of its life
+    that an asset has left at the end is credited. An asset with no life has no salvage value.
     """
     assets = list(assets)
     total = float(_spent(assets, yearly_cost, years, discount_rate, inflation_rate))

@@ -39,18 +39,30 @@ class Span(NamedTuple):
 
 
 class Limit(Section):
-    """``(base + over_area / A + by_area + by_flat_area + by_class + by_zone) * times / divided_by``."""
+    """A limit per m² that depends on the building. With A as the floor area in m², the limit is ``(base + over_area / A
+    + by_area + by_flat_area + by_class + by_zone) * times / divided_by``.
+    """
 
     base: Number = 0.0
+    """A constant term."""
     over_area: Number = 0.0
+    """A term that is divided by the floor area."""
     by_area: Points | None = None
+    """A term by floor area, as pairs of an area and a value such as ``[[0, 13], [1300, 0]]``. It is linear between the
+    pairs and constant beyond them.
+    """
     by_flat_area: Points | None = None
+    """A term by the mean floor area of a flat, written like ``by_area``."""
     by_class: Annotated[dict[Word, Formula], Field(min_length=1)] | None = None
+    """A number, or another table of terms, for each value of ``assessment.building_class``."""
     by_zone: Annotated[dict[Word, Formula], Field(min_length=1)] | None = None
+    """A number, or another table of terms, for each value of ``assessment.climate_zone``."""
     times: Annotated[Number, Field(gt=0)] = 1.0
+    """A number by which the sum of the terms is multiplied."""
     divided_by: Annotated[Number, Field(gt=0)] = 1.0
+    """A number by which the sum of the terms is divided."""
     above_area_m2: Number = 0.0
-    """The limit holds only for a larger building."""
+    """The limit applies only above this floor area, in m². A smaller building gets no verdict."""
 
     @property
     def constant(self) -> float | None:

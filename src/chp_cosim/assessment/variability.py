@@ -17,12 +17,12 @@ _STEADY: Final = 1e-3
 
 
 def ramp_rates(power: ArrayLike, step_s: float, nominal: float) -> NDArray[np.float64]:
-    """The change from each step to the next, in % of ``nominal`` a second. Positive is up."""
+    """Return the change from each time step to the next, in % of ``nominal`` per second. A rise is positive."""
     return np.asarray(100 * np.diff(np.asarray(power, dtype=np.float64)) / nominal / step_s)
 
 
 def autocorrelation(power: ArrayLike) -> NDArray[np.float64]:
-    """At every lag, from 0 steps up. A constant series has none, and gives NaN."""
+    """Return the autocorrelation of a series at every lag, from 0 steps upwards. A constant series gives NaN."""
     values = np.asarray(power, dtype=np.float64)
     if not len(values) or values.min() == values.max():
         return np.full(len(values), np.nan)
@@ -32,7 +32,7 @@ def autocorrelation(power: ArrayLike) -> NDArray[np.float64]:
 
 
 def persistence_time_s(power: ArrayLike, step_s: float, threshold: float = 0.7) -> float:
-    """The longest lag up to which the autocorrelation stays at or above ``threshold``."""
+    """Return the longest lag, in seconds, up to which the autocorrelation stays at or above ``threshold``."""
     below = np.flatnonzero(autocorrelation(power) < threshold)
     return float((below[0] - 1) * step_s) if len(below) else np.nan
 

@@ -29,28 +29,38 @@ _INDEXES: Final = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """One building under several supplies. An option is a supply's name, followed by ``+pv`` if it has PV."""
+    """What `compare` returns. An option is the name of a heat supply, followed by ``+pv`` if it has PV."""
 
     summary: dict[str, Any]
     """The period, the weather, the engine, the versions and the hashes of the inputs."""
     table: pd.DataFrame
-    """A row for each option. Savings are against the boiler without PV, and NaN for an option with a ``shortfall``."""
+    """A row for each option, with its equipment, energies, CO2, costs, comfort and savings.
+
+    Savings are against the boiler without PV, and are NaN for an option with a ``shortfall``. ``peak_import_w`` is the
+    highest hourly mean. ``co2_kg`` uses the grid factor of the first year. ``break_even_grid_g_per_kwh`` is the grid
+    factor at which the option emits as much as the CHP. ``investment`` and ``present_cost`` need ``[economics]``, which
+    has one price for both heat pumps.
+    """
     verdicts: pd.DataFrame
-    """An assessment's ``verdicts``, by option and definition."""
+    """The ``verdicts`` table of an assessment, by option and definition."""
     cumulative_co2: pd.DataFrame
-    """By year: each option's kg so far, and ``grid_g_per_kwh``."""
+    """For each year, the cumulative CO2 of each option in kg, and the grid factor ``grid_g_per_kwh``."""
     order_changes: pd.DataFrame
-    """Each ``year`` in which the cumulative CO2 of the option ``lower`` falls below that of ``higher``."""
+    """Each ``year`` in which the cumulative CO2 of the option ``lower`` falls below that of the option ``higher``.
+    ``lower_each_year_from`` is the year since which its yearly CO2 has been lower.
+    """
     scenarios: dict[str, Scenario]
-    """Each option as it was run, for `simulate`."""
+    """The scenario of each option as it was run. It can be passed to `simulate`."""
     warnings: tuple[str, ...]
+    """What you must know before you use the figures."""
     notes: tuple[str, ...]
+    """What was assumed."""
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.table)} options; see .{', .'.join(_INDEXES)}, .warnings and .notes>"
 
     def to_json(self) -> str:
-        """Everything as one JSON object. A table is a list of rows, and what is missing is ``null``."""
+        """Return everything as one JSON object. A table is a list of rows, and a missing value is ``null``."""
         content = {"format_version": FORMAT_VERSION, "summary": self.summary}
         content |= {"warnings": self.warnings, "notes": self.notes}
         content |= {name: records(getattr(self, name).reset_index(drop=not index)) for name, index in _INDEXES.items()}
@@ -58,7 +68,11 @@ class Comparison:
         return json.dumps(content, indent=2, allow_nan=False)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the page, the figures and the scenarios, whole or not at all. Returns the folder."""
+        """Write a folder, completely or not at all, and return its path.
+
+        It holds ``comparison.html``, ``table.csv``, ``comparison.json`` (format version 1) and
+        ``scenarios/OPTION.toml``.
+        """
         target = Path(folder).expanduser()
         check_folder(target, overwrite=overwrite)
         with new_folder(target, overwrite=overwrite) as partial:

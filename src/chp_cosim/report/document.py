@@ -129,12 +129,13 @@ def _sections(runs: Sequence[Run], charts: Sequence[Charts]) -> Iterator[Section
 def write_report(
     sources: Sources, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Unpack[Options]
 ) -> Path:
-    """Write one HTML file that needs nothing else, and return its path.
+    """Write the report as one self-contained HTML file, and return its path.
 
-    ``sources`` is a `Result`, a result's folder, a meter file or a frame; a list of up to twelve of them, to be set
-    side by side; or a dict of them by the names to show. ``options`` are the keywords of `assess`, for all of them.
+    ``sources`` is a `Result`, a result folder, a batch folder, a meter file or a DataFrame. A list of up to twelve
+    runs, or a dict of them by name, is shown side by side. ``options`` are the keywords of `assess`, and apply to all
+    runs.
 
-    Raises `InputError` for bad input, and for a file that exists unless ``overwrite`` is true.
+    Raises `InputError` for bad input, and for an existing file unless ``overwrite`` is true.
     """
     target = Path(path).expanduser()
     if target.suffix.lower() not in (".html", ".htm") or target.is_dir():

@@ -39,47 +39,62 @@ def _made(figure: style.Figure | None, needs: str) -> go.Figure:
 
 
 def energy_flows(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """The Sankey diagram of the whole period, in kWh with fuel on HHV. It balances at every node."""
+    """Return a Sankey diagram of the whole period, in kWh, with fuel on the higher heating value.
+
+    Every node balances. A simulation's residual is drawn as *imbalance*, and a flow that a meter file lacks as *not
+    metered*. Shed and unmet demand flows from *Not supplied*, and fuel that bypasses the plant goes to *Other uses*.
+
+    ``source`` is a `Result`, a result folder, a meter file or a DataFrame. ``options`` are the keywords of `assess`. A
+    source with no data for a figure raises `InputError`.
+    """
     return _made(sankey.sankey(_one(source, options)), "a flow of energy")
 
 
 def heat_balance(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """Heat supplied, used and unmet in each month; in each day for 62 days or fewer."""
+    """Return a bar chart of the heat supplied, used and unmet in each month, or each day for up to 62 days."""
     return _made(balances.balance(_one(source, options), HEAT), "a flow of heat")
 
 
 def electricity_balance(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """Electricity supplied, used, shed and unmet in each month; in each day for 62 days or fewer."""
+    """Return a bar chart of the electricity supplied, used, shed and unmet, by month or day as in `heat_balance`."""
     return _made(balances.balance(_one(source, options), ELECTRICITY), "a flow of electricity")
 
 
 def heat_duration(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """Hourly heat demand and the heat of each source, each sorted by itself."""
+    """Return the duration curves of the hourly heat demand and of each heat source. Each is sorted separately."""
     return _made(balances.duration(_one(source, options)), "a flow of heat")
 
 
 def coldest_week(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """Heat, electricity and temperatures over the seven coldest days in a row. For meters, those that use most heat."""
+    """Return a chart of heat, electricity and temperatures over the seven coldest consecutive days.
+
+    Meter data is ranked by heat use, or else by fuel, or else by import. A series of about a week or less is shown
+    whole. Short time steps are averaged, and the axis names the interval.
+    """
     return _made(weeks.week(_one(source, options), coldest=True), "a flow of energy")
 
 
 def warmest_week(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """As `coldest_week`, for the seven warmest days in a row."""
+    """Return the same chart as `coldest_week` for the seven warmest consecutive days."""
     return _made(weeks.week(_one(source, options), coldest=False), "a flow of energy")
 
 
 def tank_temperature(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """The tank's temperature over height and time, or a line for a tank of one temperature."""
+    """Return a map of the tank's temperature over height and time, or a line for a fully mixed tank."""
     return _made(maps.tank(_one(source, options)), "a simulation with a tank")
 
 
 def grid_exchange(source: Source, **options: Unpack[Options]) -> go.Figure:
-    """Import less export, by day and hour."""
+    """Return a map of import minus export, by day and hour."""
     return _made(maps.grid_map(_one(source, options)), "import and export in steps shorter than a day")
 
 
 def savings(sources: Sources, metric: Metric = "primary_energy", **options: Unpack[Options]) -> go.Figure:
-    """The saving of one run under every definition, or of several under the first one's headline definition."""
+    """Return a bar chart of the saving in primary energy or CO2.
+
+    ``sources`` is one source as for `energy_flows`, a list of them, or a dict of them by name. One run is shown under
+    every definition. Several runs are shown under the headline definition of the first.
+    """
     return savings_of(_all(sources, metric, options), metric)
 
 
@@ -88,7 +103,11 @@ def savings_of(runs: list[Run], metric: str) -> go.Figure:
 
 
 def net_zero_balance(sources: Sources, metric: Metric = "primary_energy", **options: Unpack[Options]) -> go.Figure:
-    """Weighted supply against weighted demand, for the same definitions or runs as `savings`."""
+    """Return a chart of weighted supply against weighted demand (Sartori, Napolitano and Voss 2012).
+
+    It shows the same definitions or runs as `savings`, with the baseline if that generates nothing. A definition whose
+    limit is not zero is drawn only if there is no other.
+    """
     return net_zero_of(_all(sources, metric, options), metric)
 
 
