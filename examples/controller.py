@@ -4,7 +4,7 @@ from chp_cosim import Command, Observation
 
 
 class Thermostat:
-    """Full load from when the upper tank has cooled until the bottom is hot."""
+    """Starts the CHP at full load when the upper tank has cooled, and stops it when the bottom is hot."""
 
     def __init__(self, on_below_c: float = 57.0, off_above_c: float = 60.0) -> None:
         self.on_below_c, self.off_above_c = on_below_c, off_above_c

@@ -1,4 +1,4 @@
-"""Train a Stable-Baselines3 agent to run the CHP at the least cost, and set it beside the rules and the bound.
+"""Train a Stable-Baselines3 agent to run the CHP at the lowest cost, and compare it with the rules and the bound.
 
     pip install 'chp-cosim[gym]' stable-baselines3
     python train_agent.py
@@ -53,8 +53,8 @@ def row(name: str, result: Result) -> tuple[float, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--steps", type=int, default=500_000, help="how many actions the agent learns from")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--steps", type=int, default=500_000, help="the number of steps for which the agent is trained")
+    parser.add_argument("--seed", type=int, default=0, help="the random seed of the training")
     parser.add_argument("--end", default="12-31", help="the last day of the period, 01-07 or later")
     arguments = parser.parse_args()
     torch.set_num_threads(1)

@@ -1,7 +1,7 @@
 """The best that any controller could have done with a run's plant and demand, and the run's gap to it.
 
 The bound is the optimum of a linear relaxation with perfect foresight. Everything that the real plant can do is allowed
-in it, at no greater weight, so no dispatch can come out below it: see docs/bound.md for what is relaxed.
+in it, at no greater weight, so no dispatch can come out below it: docs/methods/control.md says what is relaxed.
 """
 
 from collections.abc import Mapping
@@ -38,7 +38,7 @@ COLUMNS: Final = (
 _TIME_LIMIT_S: Final = 120.0
 _COLDEST_C: Final = 7.0
 _STORED_SHARE: Final = 0.01
-_BEYOND: Final = "the plant is beyond the bound's model"
+_BEYOND: Final = "the plant or its site equipment is beyond what the bound can model"
 
 
 class _Slots:
@@ -195,6 +195,6 @@ def tank_notes(flows: Flows, bounds: pd.DataFrame) -> list[str]:
         return []
     return [
         f"The tank {'gained' if stored_kwh > 0 else 'lost'} {abs(stored_kwh):,.1f} kWh of heat over the run, against "
-        f"{served_kwh:,.1f} kWh served. The bound ends with the same tank, so the gap is fair, but neither the value "
-        "nor the bound can be compared with another run's. Run a longer period for that."
+        f"{served_kwh:,.1f} kWh served. The bound leaves the same heat in the tank, so the gap to it is valid. To "
+        "compare the result or the bound with those of another run, simulate a longer period."
     ]

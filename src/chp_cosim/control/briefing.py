@@ -20,55 +20,73 @@ _AUCTION_HOUR = 13
 
 
 class Weights(NamedTuple):
-    """What one kWh adds to an objective, slot by slot. NaN where the scenario has no such price or factor."""
+    """What the plant's operation adds to one objective, with a value for each slot.
+
+    These are the prices or factors that the summary uses. A value is NaN if the scenario has no such price or factor.
+    """
 
     grid_import: Array
+    """The weight of one kWh of imported electricity."""
     grid_export: Array
-    """Taken off."""
+    """The credit for one kWh of exported electricity, which is subtracted. It is 0 if no export is allowed."""
     chp_fuel_hhv: Array
+    """The weight of one kWh of the CHP's fuel, on the higher heating value."""
     boiler_fuel_hhv: Array
+    """The weight of one kWh of the boiler's fuel, on the higher heating value."""
     chp_start: Array
-    """For each start."""
+    """The weight of one start of the CHP."""
 
 
 class Outlook(NamedTuple):
-    """A forecast: means over consecutive slots, of which the first begins now."""
+    """A forecast. Each array has the means over consecutive slots of time, and the first slot begins now."""
 
     heat_w: Array
-    """Space heating and hot water, as the building would ask for them without the plant's losses to warm it."""
+    """The demand for space heating and hot water, in W, with an ideal heat source whose losses do not warm the
+    rooms."""
     hot_water_w: Array
+    """The part of ``heat_w`` that is for hot water, in W."""
     electricity_w: Array
-    """Before load management."""
+    """The electricity demand before load management, in W."""
     renewable_w: Array
-    """PV and wind."""
+    """The output of PV and wind, in W."""
     outdoor_c: Array
+    """The outdoor air temperature, in °C."""
     direct_solar_w_m2: Array
+    """The direct normal irradiance, in W/m²."""
     diffuse_solar_w_m2: Array
+    """The diffuse horizontal irradiance, in W/m²."""
     wind_m_s: Array
+    """The wind speed, in m/s."""
     cost: Weights
-    """In the tariff's currency."""
+    """The prices, in the currency of the tariff."""
     primary_energy: Weights
+    """The primary energy factors, in kWh per kWh."""
     co2: Weights
-    """In kg."""
+    """The CO2 factors, in kg per kWh."""
 
 
 _SERIES, _OBJECTIVES, _WEIGHTS = Outlook._fields[:-3], Outlook._fields[-3:], len(Weights._fields)
 
 
 class PlantFigures(NamedTuple):
-    """What a planner needs beyond ``obs.ratings``. The CHP's figures are those at its rating."""
+    """Approximate figures of the plant for planning, in addition to ``obs.ratings``."""
 
     chp_efficiency_hhv: float
-    """Electric."""
+    """The electric efficiency of the CHP at its rating, on the higher heating value."""
     chp_skin_loss_w: float
+    """The heat lost through the casing of the CHP at its rating, in W."""
     boiler_efficiency_hhv: float
+    """The efficiency of the boiler at full load, on the higher heating value."""
     tank_loss_w: float
+    """The standing loss of the tank at 55 °C in a room at 20 °C, in W."""
     losses_warm_the_building: bool
+    """Whether the losses of the CHP and the tank heat the rooms, as in the reference house."""
     lowest_supply_c: float
-    """With the top of the tank under this, heat goes unmet."""
+    """The temperature at the top of the tank below which heat demand is not met, in °C."""
     return_c: float
+    """The typical temperature of the water that returns from the building, in °C."""
     max_return_c: float
-    """With the bottom of the tank over this, the CHP is stopped."""
+    """The temperature at the bottom of the tank above which the CHP is stopped, in °C."""
 
 
 class UnitCurves(NamedTuple):
@@ -181,19 +199,27 @@ class Forecaster:
 
 @dataclass(frozen=True)
 class Briefing:
+    """What a controller's ``brief`` method receives before the first step. Keep it to ask for forecasts later."""
+
     plant: PlantFigures
+    """Approximate figures of the plant, for planning."""
     request: Array | None
-    """The scenario's ``signal.request`` in each step, if it has one."""
+    """The value of the scenario's ``signal.request`` in each step of the run, or ``None`` if there is no signal."""
     _forecaster: Forecaster | None
     planning: Planning | None = None
-    """For `mpc`, as is `forecast_in_full`. Either may change in any release."""
+    """For the ``mpc`` strategy only. It may change in any release."""
 
     def forecast(self, obs: Observation, hours: float = 24.0, slot_minutes: float = 60.0) -> Outlook:
-        """The coming hours, by the scenario's ``[forecast]``. A slot is a whole number of steps, and at most a day."""
+        """Forecast the ``hours`` that follow ``obs``, by the method that the scenario's ``[forecast]`` names.
+
+        Each value is the mean over a slot of ``slot_minutes``. A slot must be a whole number of steps, and at most a
+        day. A forecast covers at most 8,784 hours.
+        """
         forecaster, span = self._checked(obs, hours, slot_minutes)
         return forecaster.outlook(*span)
 
     def forecast_in_full(self, obs: Observation, hours: float, slot_minutes: float) -> tuple[Outlook, dict[str, Array]]:
+        """For the ``mpc`` strategy only. It may change in any release."""
         forecaster, span = self._checked(obs, hours, slot_minutes)
         return forecaster.in_full(*span)
 
@@ -201,11 +227,12 @@ class Briefing:
         self, obs: Observation, hours: float, slot_minutes: float
     ) -> tuple[Forecaster, tuple[float, int, float]]:
         if self._forecaster is None:
-            raise InputError("This controller has `forecasts = False`, so none was prepared. Take that out.")
+            raise InputError("No forecast was prepared, because the controller has `forecasts = False`. Remove this.")
         steps = slot_minutes * 60 / obs.step_s
         if not (0 < slot_minutes <= 1440 and abs(steps - round(steps)) < 1e-6 and 0 < hours <= 8784):
             raise InputError(
                 f"A forecast of {hours:g} h in slots of {slot_minutes:g} min is not possible at steps of "
-                f"{obs.step_s / 60:g} min. A slot must be a whole number of steps, and at most a day."
+                f"{obs.step_s / 60:g} min. A slot must be a whole number of steps and at most a day, and a "
+                "forecast must cover more than 0 and at most 8,784 hours."
             )
         return self._forecaster, (obs.elapsed_s, ceil(hours * 60 / slot_minutes - 1e-9), slot_minutes * 60)

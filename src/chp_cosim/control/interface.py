@@ -9,94 +9,129 @@ from typing import NamedTuple, Protocol
 
 
 class ChpMode(IntEnum):
-    """The operating modes of the Annex 42 model."""
+    """The operating mode of the CHP, as in the IEA ECBCS Annex 42 model."""
 
     OFF = 0
     """The plant has no CHP."""
     STANDBY = 1
+    """The unit is stopped, and ready to start."""
     WARM_UP = 2
+    """The unit has started and burns fuel, but is not yet in normal operation."""
     NORMAL = 3
+    """The unit runs normally."""
     COOL_DOWN = 4
+    """The unit has stopped, and is still cooling down."""
 
 
 class Ratings(NamedTuple):
-    """The sizes of the plant, so that a controller need not repeat the scenario."""
+    """The sizes of the plant, which a controller reads from ``obs.ratings``."""
 
     chp_power_w: float = 5500.0
+    """The rated electric power of the CHP, in W. It is 0 if the plant has no CHP."""
     chp_heat_w: float = 13444.4
-    """Heat generated at the rated power, before the casing loses some."""
+    """The heat that the CHP generates at its rated power, before the loss through its casing, in W."""
     chp_min_power_w: float = 0.0
+    """The lowest electric power at which the CHP can run, in W. For an on/off unit, it equals the rating."""
     boiler_capacity_w: float = 25000.0
+    """The highest heat output of the boiler, in W."""
     tank_j_per_k: float = 2.07e6
+    """The heat capacity of the water in the tank, in J/K."""
     battery_capacity_kwh: float = 0.0
+    """The capacity of the battery, in kWh. It is 0 if the site has no battery."""
     battery_min_soc: float = 0.0
+    """The lowest state of charge to which the battery is discharged, as a fraction of its capacity."""
     battery_max_charge_w: float = 0.0
-    """At the bus, as is the next; infinite where there is no limit."""
+    """The highest charging power, in W at the electric bus. It is infinite if there is no limit."""
     battery_max_discharge_w: float = 0.0
+    """The highest discharging power, in W at the electric bus. It is infinite if there is no limit."""
     battery_charge_efficiency: float = 1.0
+    """The fraction of the charging power that is stored."""
     battery_discharge_efficiency: float = 1.0
+    """The fraction of the energy taken from the battery that reaches the electric bus."""
     chp_cold_start_s: float = 0.0
-    """How long a cold unit takes to give power, where its file says so."""
+    """The time that a cold CHP needs before it gives power, in s. It is 0 if the unit file gives no such time."""
 
 
 class Observation(NamedTuple):
-    """The state at the start of a step. Read it by name, and build one by keyword: fields may be added.
+    """What a controller knows at the start of a step.
 
-    The defaults serve for testing a controller without a simulation.
+    Read the fields by name, and build an observation with keywords, because a release may add fields. The defaults let
+    you test a controller without a simulation.
     """
 
     year: int = 2017
+    """The calendar year."""
     month: int = 1
+    """The month, from 1 to 12."""
     day: int = 1
+    """The day of the month."""
     weekday: int = 6
-    """0 is Monday."""
+    """The day of the week, from 0 for Monday to 6 for Sunday."""
     hour: float = 0.0
-    """Local standard time: 6.5 is half past six."""
+    """The hour of the day in local standard time. For example, 6.5 is half past six."""
     elapsed_s: float = 0.0
-    """Since the start of the run."""
+    """The time since the start of the run, in s."""
     step_s: float = 60.0
+    """The length of a step, in s."""
     tank_c: tuple[float, ...] = (60.0,) * 10
-    """Every node, from the top down."""
+    """The temperatures of the tank's ten nodes, from the top down, in °C."""
     electricity_demand_w: float = 0.0
-    """Lights and appliances of this step, after load management, plus fans and pumps of the last."""
+    """The electricity demand, in W. It has the lights and appliances of this step, after load management, and the fans
+    and pumps of the previous step."""
     heat_demand_w: float = 0.0
-    """Space heating and hot water of the last step, which is what this step takes from the tank."""
+    """The heat for space heating and hot water in the previous step, in W. This heat is taken from the tank in this
+    step. The demand of this step is known only after the engine has solved it."""
     hot_water_demand_w: float = 0.0
-    """The hot water's part of that."""
+    """The part of ``heat_demand_w`` that was for hot water, in W."""
     outdoor_c: float = 0.0
+    """The outdoor air temperature in this step, in °C."""
     direct_solar_w_m2: float = 0.0
-    """Normal to the beam."""
+    """The direct normal irradiance in this step, in W/m²."""
     diffuse_solar_w_m2: float = 0.0
+    """The diffuse horizontal irradiance in this step, in W/m²."""
     wind_m_s: float = 0.0
+    """The wind speed in this step, in m/s."""
     chp_mode: ChpMode = ChpMode.STANDBY
+    """The operating mode of the CHP."""
     chp_power_w: float = 0.0
-    """Mean electric output over the last step."""
+    """The mean electric output of the CHP in the previous step, in W."""
     chp_heat_w: float = 0.0
+    """The mean heat output of the CHP in the previous step, in W."""
     chp_running: bool = False
-    """Whether the unit was told to run in the last step, and its safety limits let it."""
+    """Whether the CHP was told to run in the previous step, and its limits allowed it to."""
     chp_state_s: float = 1e9
-    """For how long ``chp_running`` has been what it is."""
+    """The time since ``chp_running`` last changed, in s. It is very large until the first start."""
     boiler_on: bool = False
+    """Whether the boiler was switched on in the previous step."""
     ratings: Ratings = Ratings()
+    """The sizes of the plant."""
     sensors: Mapping[str, float] = {}
-    """The values of the controller's own ``sensors``, by its names for them."""
+    """The values of the EnergyPlus variables that the controller declares in its ``sensors`` attribute, under the names
+    that it gave them."""
     pv_w: float = 0.0
-    """What ``[pv]`` makes in this step."""
+    """The output of ``[pv]`` in this step, in W."""
     wind_w: float = 0.0
+    """The output of ``[wind]`` in this step, in W."""
     battery_soc: float = 0.0
-    """A share of the capacity."""
+    """The state of charge of the battery, as a fraction of its capacity. It is 0 without a battery."""
     ultracapacitor_soc: float = 0.0
+    """The state of charge of the ultracapacitor, as a fraction of its capacity. It is 0 without one."""
     hydrogen_soc: float = 0.0
+    """The content of the hydrogen store, as a fraction of its capacity. It is 0 without one."""
     chp_fuel_hhv_w: float = 0.0
-    """Burnt over the last step, as is the next."""
+    """The mean fuel use of the CHP in the previous step, in W on the higher heating value."""
     boiler_fuel_hhv_w: float = 0.0
+    """The mean fuel use of the boiler in the previous step, in W on the higher heating value."""
     import_price_per_kwh: float = nan
-    """The tariff's price in this step, as is the next. NaN where the tariff has none."""
+    """The price of imported electricity in this step. It is NaN if the tariff has none."""
     export_price_per_kwh: float = nan
+    """The price of exported electricity in this step. It is NaN if the tariff has none."""
     grid_co2_g_per_kwh: float = nan
-    """The grid's factor in this step under the scenario's definition. NaN where that has none."""
+    """The CO2 factor of grid electricity in this step, in g/kWh, under the scenario's definition. It is NaN if the
+    definition has none."""
     room_c: float = nan
-    """The mean of the rooms over the last step, where the plant heats them directly. Otherwise NaN."""
+    """The mean room temperature in the previous step, in °C, if the plant heats the rooms directly, as in the reference
+    house. In other buildings it is NaN, and a sensor can read the temperature of any zone."""
 
     @property
     def time(self) -> datetime:
@@ -105,30 +140,50 @@ class Observation(NamedTuple):
 
 
 class Command(NamedTuple):
-    """What the plant is to do for one step."""
+    """What a controller asks the plant to do for one step.
+
+    Build a command with keywords, because a release may add fields. Each power is brought within the limits of its
+    device, and has no effect if the site has no such device.
+    """
 
     chp_power_w: float = 0.0
-    """Electric power. Zero stops the unit; any other value is brought within the unit's range."""
+    """The electric power of the CHP, in W. Zero or less stops the unit. Any other value is brought within the range
+    between its minimum load and its rating."""
     boiler_on: bool | None = None
-    """``None`` leaves the boiler to the scenario's back-up thermostat."""
+    """Whether the boiler fires. ``None`` leaves the decision to the scenario's back-up thermostat."""
     actuators: Mapping[str, float | None] | None = None
-    """Values for the controller's own ``actuators``. Each holds until it is set again; ``None`` releases it."""
+    """Values for the EnergyPlus actuators that the controller declares in its ``actuators`` attribute. A value holds
+    until it is set again, and ``None`` returns the actuator to the model."""
     battery_w: float | None = None
-    """Positive to charge. ``None``, here and below, leaves the device to the default dispatch."""
+    """The power of the battery, in W at the electric bus. A positive value charges it, from the grid if necessary.
+    ``None`` leaves it to the default dispatch."""
     hydrogen_w: float | None = None
-    """Positive for the electrolyser, negative for the fuel cell."""
+    """The power of the hydrogen store, in W at the electric bus. A positive value runs the electrolyser, and a negative
+    value the fuel cell. ``None`` leaves it to the default dispatch."""
     heat_pump_w: float | None = None
-    """Electric power, as is the next."""
+    """The electric power of the heat pump, in W. ``None`` leaves it to the default dispatch."""
     immersion_heater_w: float | None = None
+    """The electric power of the immersion heater, in W. ``None`` leaves it to the default dispatch."""
     generator_w: float | None = None
+    """The output of the back-up generator, in W. Zero keeps it off, and ``None`` leaves it to the default dispatch."""
     boiler_w: float | None = None
-    """The heat to aim for while the boiler fires, down to a tenth of its capacity. ``None`` is its capacity."""
+    """The heat output to aim for while the boiler fires, in W, down to a tenth of its capacity. ``None`` asks for its
+    capacity, unless the thermostat of a modulating boiler is in control. The output is set through the pump's flow, so
+    the minimum flow of the CHP can keep the boiler above this value."""
 
 
 class Controller(Protocol):
-    """Any object with this method."""
+    """Any object that has a ``step`` method. It need not inherit from this class.
 
-    def step(self, obs: Observation) -> Command: ...
+    A controller may also have the following members. A method ``brief(briefing)`` is called with a `Briefing` before
+    the first step, and ``forecasts = False`` leaves the forecasts out of that briefing. The plain values of a
+    ``summary`` dictionary are added to the run's summary, with ``controller_`` before their names. The dictionaries
+    ``sensors`` and ``actuators`` declare EnergyPlus variables and actuators. With ``compiled = True``, the fast engine
+    compiles the controller.
+    """
+
+    def step(self, obs: Observation) -> Command:
+        """Return the command for the step that begins now."""
 
 
 class CommandError(Exception):
@@ -146,7 +201,9 @@ def checked(command: object) -> Command:
         boiler_on = bool(boiler_on)
     if actuators is not None:
         if not isinstance(actuators, Mapping):
-            raise CommandError(f"Command.actuators must be a dict of name and value, not {actuators!r:.200}.")
+            raise CommandError(
+                f"Command.actuators must be a dictionary of actuator names and values, not {actuators!r:.200}."
+            )
         actuators = {k: None if v is None else _number(f"actuators[{k!r}]", v) for k, v in actuators.items()}
     powers = {
         name: _power(name, value)

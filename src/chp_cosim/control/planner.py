@@ -120,7 +120,10 @@ class Planner:
         table = np.array(getattr(outlook, self.objective)) * later
         weights, largest = Weights(*table), float(np.abs(table[:4]).max())
         if isnan(largest):
-            raise InputError(f"mpc lacks a price or a factor for import, export or fuel to minimise {self.objective}.")
+            raise InputError(
+                f"mpc cannot minimise {self.objective.replace('_', ' ')}, because a price or a factor for import, "
+                "export or fuel is missing. Add the price to [tariff], or choose another assessment.definition."
+            )
         means = means_of(self.modes, unit, net_demand_w, self.planning.export_limit_w)
         # The plant's losses are no loss while the building would have asked for that heat anyway.
         space_w = np.maximum(outlook.heat_w - outlook.hot_water_w, 0)

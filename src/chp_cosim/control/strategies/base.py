@@ -37,9 +37,13 @@ def within(hour: float, from_hour: float, to_hour: float) -> bool:
 @dataclass(kw_only=True)
 class Strategy:
     min_run_minutes: Minutes = 30.0
+    """The shortest time for which the CHP runs after a start, in minutes. The time of a cold start is added to it. It
+    overrides the strategy's own reasons to stop, but not the limits of the unit."""
     min_rest_minutes: Minutes = 15.0
+    """The shortest time between a stop and the next start, in minutes."""
     min_load: Share = 0.0
-    """The least share of its rating at which the strategy runs the unit."""
+    """The lowest power at which the strategy runs the CHP, as a fraction of the rating. The unit's own minimum load
+    applies if it is higher."""
 
     def step(self, obs: Observation) -> Command:
         raise NotImplementedError
@@ -62,10 +66,11 @@ class Strategy:
 
 @dataclass(kw_only=True)
 class RoomStrategy(Strategy):
-    """A strategy that runs for reasons of its own, while the tank has room."""
+    """A strategy that runs the CHP only while the tank can take more heat."""
 
     off_above_c: Celsius = 62.0
-    """Of the bottom node."""
+    """The temperature of the tank's bottom node at which the tank is full and the CHP stops, in °C. A rule that runs
+    whenever the tank is not full starts again when this node is 10 K cooler."""
 
     def tank_has_room(self, obs: Observation) -> bool:
         return obs.tank_c[-1] < self.off_above_c - (0.0 if obs.chp_running else _RESTART_K)
@@ -73,10 +78,11 @@ class RoomStrategy(Strategy):
 
 @dataclass(kw_only=True)
 class TankStrategy(RoomStrategy):
-    """A strategy that starts when the upper tank has cooled and stops when the bottom is hot."""
+    """A strategy with a tank thermostat, which starts when the upper tank has cooled and stops when it is full."""
 
     on_below_c: Celsius = 58.0
-    """Of the fourth node from the top, just under the boiler's thermostat, so that the CHP starts first."""
+    """The temperature of the tank's fourth node from the top below which the tank thermostat starts the CHP, in °C.
+    This node lies just below the boiler's sensor, so that the CHP starts before the boiler."""
 
     def tank_wants_heat(self, obs: Observation) -> bool:
         return obs.tank_c[-1] < self.off_above_c and (obs.chp_running or obs.tank_c[3] < self.on_below_c)

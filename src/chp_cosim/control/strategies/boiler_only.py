@@ -6,7 +6,7 @@ from chp_cosim.control.strategies.base import Strategy
 
 @dataclass(kw_only=True)
 class BoilerOnly(Strategy):
-    """No CHP: the boiler keeps the tank hot and the grid gives all electricity. The baseline."""
+    """The plant has no CHP. The boiler supplies all heat and the grid all electricity, as in the baseline."""
 
     def step(self, obs: Observation) -> Command:
         return Command(0.0)

@@ -7,10 +7,10 @@ from chp_cosim.control.strategies.heat_led import HeatLed
 
 @dataclass(kw_only=True)
 class HeatLedPeak(HeatLed):
-    """Heat-led, and covers peaks of electricity demand while the tank has room."""
+    """Runs as ``heat-led``, and also covers peaks of the electricity demand while the tank is not full."""
 
     peak_load: Share = 0.5
-    """The demand, as a share of the rating, from which it is a peak."""
+    """The electricity demand at which a peak begins, as a fraction of the CHP's rating."""
 
     def step(self, obs: Observation) -> Command:
         demand_w = uncovered_w(obs)
@@ -21,7 +21,7 @@ class HeatLedPeak(HeatLed):
 
 @dataclass(kw_only=True)
 class LargerDemand(RoomStrategy):
-    """Follows whichever of heat and electricity asks for more power, while the tank has room."""
+    """Follows the heat or the electricity demand, whichever needs more power, while the tank is not full."""
 
     def step(self, obs: Observation) -> Command:
         power_w = max(power_for_heat_w(obs, obs.heat_demand_w), uncovered_w(obs))
@@ -30,7 +30,7 @@ class LargerDemand(RoomStrategy):
 
 @dataclass(kw_only=True)
 class SmallerDemand(RoomStrategy):
-    """Follows whichever of heat and electricity asks for less power: no export, and no heat to store."""
+    """Follows the heat or the electricity demand, whichever needs less power, while the tank is not full."""
 
     def step(self, obs: Observation) -> Command:
         power_w = min(power_for_heat_w(obs, obs.heat_demand_w), uncovered_w(obs))

@@ -12,15 +12,22 @@ if TYPE_CHECKING:
 
 @dataclass(kw_only=True)
 class GridSupport(TankStrategy):
-    """The tank thermostat, which starts and stops on the grid's request as far as the tank allows."""
+    """Runs as ``tank-thermostat``, and also starts and stops at the grid operator's request if the tank allows it.
+
+    The requests are those of ``signal.request``. Without that key, they come in two daily windows. A request to start
+    is followed while the tank is not full.
+    """
 
     stop_above_c: Celsius = 55.0
-    """A request to stop is met while the second node from the top is above this."""
+    """A request to stop is followed while the tank's second node from the top is above this temperature, in °C."""
     start_from_hour: Hour = 17.0
+    """The hour at which the daily request to start begins, in local standard time."""
     start_to_hour: Hour = 21.0
+    """The hour at which the daily request to start ends."""
     stop_from_hour: Hour = 10.0
+    """The hour at which the daily request to stop begins."""
     stop_to_hour: Hour = 15.0
-    """The daily requests that stand in where the scenario has no ``signal.request``."""
+    """The hour at which the daily request to stop ends."""
 
     forecasts = False
 

@@ -10,13 +10,18 @@ from chp_cosim.control.strategies.base import Celsius, Share, TankStrategy, powe
 
 @dataclass(kw_only=True)
 class HeatLed(TankStrategy):
-    """Power follows the heat demand; surplus electricity is exported."""
+    """Follows the heat demand while the tank thermostat is on, and exports any surplus of electricity.
+
+    The CHP generates the heat demand, plus the heat that brings the tank to ``target_c`` in ``recharge_minutes``.
+    """
 
     min_load: Share = 0.2
+    """The lowest power at which the strategy runs the CHP, as a fraction of the rating. The unit's own minimum load
+    applies if it is higher."""
     target_c: Celsius = 62.0
-    """The mean tank temperature that the unit steers for."""
+    """The mean tank temperature that the strategy aims for, in °C."""
     recharge_minutes: Annotated[Number, Field(ge=1, le=10080)] = 60.0
-    """The time in which it aims to get there."""
+    """The time in which the strategy aims to bring the tank to ``target_c``, in minutes."""
 
     def step(self, obs: Observation) -> Command:
         return self.command(obs, self.tank_wants_heat(obs), self.following_w(obs))
@@ -31,9 +36,14 @@ class HeatLed(TankStrategy):
 
 @dataclass(kw_only=True)
 class HeatLedNoExport(HeatLed):
-    """Heat-led, with power capped at the building's own electricity demand."""
+    """Runs as ``heat-led``, but at no more than the electricity demand, and only while that is above the minimum load.
+
+    It can still export while the minimum run time keeps the CHP on at its minimum load.
+    """
 
     min_load: Share = 0.0
+    """The lowest power at which the strategy runs the CHP, as a fraction of the rating. The unit's own minimum load
+    applies if it is higher."""
 
     def step(self, obs: Observation) -> Command:
         demand_w = uncovered_w(obs)

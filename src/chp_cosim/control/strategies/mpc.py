@@ -18,14 +18,24 @@ _FULL_MARGIN_K: Final = 1.0
 
 @dataclass(kw_only=True)
 class Mpc(TankStrategy):
-    """Plans the coming day on a forecast, as a mixed-integer programme, and plans again after each slot."""
+    """Model predictive control: plans the coming hours on a forecast, and plans again after each slot.
+
+    Each plan is a mixed-integer linear programme. If a solve fails or runs out of time, ``tank-thermostat`` controls
+    that slot, with ``on_below_c`` and ``off_above_c``. The summary counts these cases in ``controller_fallbacks`` and
+    all solves in ``controller_solves``.
+    """
 
     objective: Literal["primary-energy", "co2", "cost"] = "primary-energy"
+    """What the plan minimises. Primary energy and CO2 follow the scenario's definition, and cost follows its tariff."""
     horizon_hours: Annotated[Number, Field(ge=1, le=168)] = 24.0
+    """How far ahead each plan looks, in hours."""
     slot_minutes: Annotated[Number, Field(ge=1, le=240)] = 60.0
+    """The time resolution of a plan, and the time between two plans, in minutes. It must be a whole number of steps."""
     time_limit_s: Annotated[Number, Field(gt=0, le=3600)] = 10.0
+    """The longest time that one solve may take, in seconds of real time."""
     plan_heat_pump: bool = True
-    """``false`` leaves a heat pump to its default dispatch."""
+    """Whether the plan also controls a ``[heat_pump]``, whose ``keep_c``, ``surplus`` and ``heating_curve`` then have
+    no effect. With ``false``, or off the grid, the heat pump keeps its default dispatch."""
 
     compiled = False
 

@@ -97,14 +97,15 @@ def _whole_path(key: str, text: str, code: Path, folder: Path, *, typed: bool) -
     if is_word and (here or beside) and text in _words_in(code):
         if here and beside:
             raise InputError(
-                f'{key} = "{text}" is a word in {code.name}, and also names something both in {folder} and in the '
-                f'working folder. Write "./{text}" if the path is meant, or else run from {folder}.'
+                f'{key} = "{text}" is ambiguous. It is a quoted word in {code.name}, and also the name of a file or '
+                f'folder both in {folder} and in the working folder. Write "./{text}" if you mean the path, or run '
+                f"from {folder} if you mean the word."
             )
         return None
     if here and not beside:
         raise InputError(
             f'{key} = "{text}" names something in the working folder, but a path is relative to the scenario, which is '
-            f'in {folder}. Give the whole path, or "./{text}" for the one beside the scenario.'
+            f'in {folder}. Give the absolute path, or write "./{text}" for a path beside the scenario.'
         )
     return folder / text if beside else None
 

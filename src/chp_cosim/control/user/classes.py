@@ -165,6 +165,6 @@ class CodeHash:
         parts = reducer(value) if reducer else value.__reduce_ex__(4)
         if isinstance(parts, str):
             if not self._installed(getattr(value, "__module__", None) or type(value).__module__):
-                raise TypeError(f"it uses {parts}, which is known only by its name")
+                raise TypeError(f"it uses the object {parts}, which cannot be copied")
             return [getattr(value, "__module__", None), parts]
         return [list(part) if isinstance(part, Iterator) else part for part in parts]

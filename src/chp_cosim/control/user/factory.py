@@ -51,7 +51,7 @@ def _steps(thing: object) -> bool:
 
 def check_controller(controller: object) -> None:
     if isinstance(controller, type):
-        raise InputError(f"Pass a controller, not its class: controller={controller.__name__}().")
+        raise InputError(f"Pass a controller object, not its class. Write controller={controller.__name__}().")
     if not _steps(controller):
         raise InputError(f"The controller {controller!r:.100} has no method step(obs). Add one that returns a Command.")
 

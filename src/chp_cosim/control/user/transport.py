@@ -54,8 +54,8 @@ def pack(controller: Controller) -> bytes:
         return _dumps(controller)
     except Exception as error:
         raise InputError(
-            f"The controller cannot be sent to the engine's process ({error}). Open files, connections and locks in "
-            'its first step() rather than in __init__, or name it in the scenario as strategy = "file.py:Class".'
+            f"The controller cannot be sent to the engine's process ({error}). Create any open files, connections "
+            'and locks in its first step() and not in __init__, or set control.strategy = "file.py:Class".'
         ) from None
 
 
