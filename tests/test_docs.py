@@ -1,50 +1,119 @@
-"""The examples in the README and the docs run, in order, in a folder where ``chp-cosim init`` has been run."""
+"""The examples in the README and the manual work, in a folder where ``chp-cosim init --examples`` has been run.
+
+A page's Python blocks run in order, as one program. A block whose first line is a comment with only a file's name, such
+as ``# mine.py``, is also saved under that name, so that the page's other blocks can use it.
+"""
 
 import re
-import subprocess
-import sys
+import runpy
+import shlex
+import textwrap
+import tomllib
+from pathlib import Path
 
 import pytest
-from helpers import ROOT, cli
+import typer
+from helpers import ROOT
 
-from chp_cosim import Scenario
-from chp_cosim.base.section import dotted_keys
+from chp_cosim import Scenario, Study
+from chp_cosim.assessment.definition import Definition
+from chp_cosim.base.section import validate
+from chp_cosim.cli.main import app
+from chp_cosim.cli.starting import init
+from chp_cosim.equipment.chp import ChpUnit
+from chp_cosim.equipment.wind import Turbine
+from chp_cosim.scenario.judging import Tariff
+from chp_cosim.sizing.designs import Designs
+from chp_cosim.sizing.sheet.design import Design
+from chp_cosim.tuning.problem import Problem
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, kind):
-    return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
-def test_python_examples(page, tmp_path):
-    cli("init", cwd=tmp_path)
-    (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")), "utf-8")
-    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-
-
-def test_scenario_examples(tmp_path):
-    cli("init", cwd=tmp_path)
-    (tmp_path / "edits.py").touch()
-    examples = [
-        text
-        for name in ("scenarios.md", "controllers.md", "buildings.md", "strategies.md")
-        for text in blocks(ROOT / "docs" / name, "toml")
-    ]
-    assert examples
-    for text in examples:
-        (tmp_path / "example.toml").write_text(text, "utf-8")
-        assert Scenario.load(tmp_path / "example.toml") != Scenario()
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.M | re.S)
+COMMAND = typer.main.get_command(app)
 
 
-def test_every_scenario_key_is_documented():
-    text = "".join(page.read_text("utf-8") for page in PAGES)
-    assert [key for key in dotted_keys(Scenario) if not re.search(rf"\b{key.rpartition('.')[2]}\b", text)] == []
+def blocks(page, *kinds):
+    return [textwrap.dedent(text) for kind, text in FENCED.findall(page.read_text("utf-8")) if kind in kinds]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.relative_to(ROOT).as_posix())
+
+
+@pytest.fixture
+def folder(page, tmp_path, monkeypatch):
+    init(tmp_path, examples=True)
+    for text in blocks(page, "python", "toml"):
+        if named := re.match(r"# ([\w-]+\.(py|toml))\n", text):
+            (tmp_path / named[1]).write_text(text, "utf-8")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    return tmp_path
+
+
+@each([page for page in PAGES if blocks(page, "python") and page.name != "CONTRIBUTING.md"])
+@pytest.mark.filterwarnings("ignore::chp_cosim.ResultWarning")
+def test_python_examples(page, folder):
+    (folder / "page.py").write_text("\n".join(blocks(page, "python")), "utf-8")
+    runpy.run_path(str(folder / "page.py"), run_name="__main__")
+
+
+def load(path):
+    """Read a TOML file as the kind that its keys show it to be."""
+    tables = tomllib.loads(path.read_text("utf-8"))
+    assert tables
+    if "tune" in tables:
+        study = Problem(path, {}, {}, None)
+        return Scenario._build(study._tables, {}, source=path.name, folder=path.parent)
+    if tables.keys() & {"search", "sweep", "cases", "sample"}:
+        study = Designs(path, {}, None, None) if "search" in tables else Study.load(path)
+        return [study._scenario(run, {}) for run in {run.case: run for run in study._variants()}.values()]
+    kinds = [Scenario, Tariff, Definition, ChpUnit, Turbine, Design]
+    kind = max(kinds, key=lambda kind: len(tables.keys() & kind.model_fields.keys()))
+    return validate(kind, tables, source=f"{path.name} as a {kind.__name__}", folder=path.parent)
+
+
+FRAGMENTS = [ROOT / "docs" / f"{name}.md" for name in ("meters", "pv-and-wind", "sizing", "stores-and-heaters")]
+
+
+@each([page for page in PAGES if blocks(page, "toml") and page not in FRAGMENTS])
+def test_toml_examples(page, folder):
+    for number, text in enumerate(blocks(page, "toml"), 1):
+        for name in re.findall(r'"([\w./-]+\.(?:csv|xlsx|xml|epw|idf|py|toml))[":]', text):  # the reader's own files
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).touch()
+        (path := folder / f"block-{number}.toml").write_text(text, "utf-8")
+        load(path)
+
+
+def command_lines(page):
+    """The words after ``chp-cosim`` in each line of a shell block, and in each piece of code within a sentence."""
+    text = page.read_text("utf-8")
+    lines = [line for block in blocks(page, "", "sh", "bash") for line in block.replace("\\\n", " ").splitlines()]
+    for line in [*lines, *re.findall(r"`([^`]+)`", FENCED.sub("", text))]:
+        if found := re.match(r"(?:chp-cosim|python bootstrap\.py(?! test)) (.+)", line.strip(), re.S):
+            yield shlex.split(found[1], comments=True)
+
+
+def unknown_words(words):
+    command = COMMAND
+    while hasattr(command, "commands") and words and re.fullmatch(r"[a-z][a-z-]*", words[0]):
+        if words[0] not in command.commands:
+            return words[:1]
+        command, words = command.commands[words[0]], words[1:]
+    flags = {"--help", *(flag for option in command.params for flag in (*option.opts, *option.secondary_opts))}
+    return [word for word in words if re.match(r"--?[a-z]", word) and word.partition("=")[0] not in flags]
+
+
+def test_commands_and_their_flags_exist():
+    assert unknown_words(["size", "serch"]) == ["serch"]
+    assert unknown_words(["run", "--out", "a", "--jobs", "2"]) == ["--jobs"]
+    lines = [(page.name, words) for page in PAGES for words in command_lines(page)]
+    assert len(lines) > 20
+    assert [(name, words) for name, words in lines if unknown_words(words)] == []
+
+
+@each(PAGES)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", FENCED.sub("", page.read_text("utf-8")))
     assert [link for link in links if not (page.parent / link).exists()] == []

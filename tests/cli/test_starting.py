@@ -18,7 +18,7 @@ def test_init_writes_every_example_that_the_docs_name_and_keeps_the_users_edits(
     (tmp_path / "house.toml").write_text("# mine")
     init(tmp_path, examples=True)
     assert (tmp_path / "house.toml").read_text() == "# mine" and (tmp_path / "controller.py").is_file()
-    docs = "".join(page.read_text("utf-8") for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")))
+    docs = "".join(page.read_text("utf-8") for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")))
     named = set(re.findall(r"examples/[\w-]+\.\w+", docs))
     assert len(named) > 5 and [name for name in named if not (tmp_path / name).is_file()] == []
     assert chp_unit(Scenario().with_values({"chp.unit": tmp_path / "examples/unit.toml"})).rated_power_w == 5500
