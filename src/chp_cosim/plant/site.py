@@ -60,8 +60,8 @@ def build_site(
     known = [device.precompute(run) for device in scenario.devices()]
     drivers = {name: values for each in known for name, values in each.series.items()}
     drivers["made_w"] = sum((drivers[name] for name in GENERATION if name in drivers), np.zeros(len(run.index)))
-    site = assemble_site(scenario, step_s / ticks, tank_j_per_k)
-    bus, installed = site.bus, _installed(scenario, step_s / ticks, on_grid=site.bus.connected)
+    site, installed = _assemble(scenario, step_s / ticks, tank_j_per_k)
+    bus = site.bus
     of_bus = {
         "grid_w": bus.connected,
         "electricity_dumped_w": not bus.connected or bus.export_limit_w < inf,
@@ -76,15 +76,17 @@ def build_site(
 
 
 def assemble_site(scenario: Scenario, step_s: float, tank_j_per_k: float) -> Site:
+    return _assemble(scenario, step_s, tank_j_per_k)[0]
+
+
+def _assemble(scenario: Scenario, step_s: float, tank_j_per_k: float) -> tuple[Site, list[tuple[Device, object]]]:
+    """The site, and those of its devices that have a state, each with the state that the site holds."""
     grid, lines = scenario.grid or Grid(), scenario.distribution or Distribution()
     limit_w = inf if grid.export_limit_w is None else grid.export_limit_w
     bus = Bus(step_s, grid.connected, limit_w, lines.electricity_efficiency, lines.max_power_w or inf)
     site = Site(bus, tank_j_per_k / step_s, lines.heat_efficiency, grid.chp_backup and not grid.connected)
-    for device, state in _installed(scenario, step_s, on_grid=grid.connected):
+    states = ((device, device.initial_state(step_s, on_grid=grid.connected)) for device in scenario.devices())
+    installed = [(device, state) for device, state in states if state is not None]
+    for device, state in installed:
         setattr(bus if hasattr(bus, device.table) else site, device.table, state)
-    return site
-
-
-def _installed(scenario: Scenario, step_s: float, *, on_grid: bool) -> list[tuple[Device, object]]:
-    states = ((device, device.initial_state(step_s, on_grid=on_grid)) for device in scenario.devices())
-    return [(device, state) for device, state in states if state is not None]
+    return site, installed
