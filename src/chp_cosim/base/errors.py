@@ -5,15 +5,21 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Something the user gave is wrong. The message names the file, the place and the mend. Exit code 2."""
+    """The input is wrong. The message names the file, the place in it, and how to correct it.
+
+    The command line exits with code 2.
+    """
 
 
 class SimulationError(RuntimeError):
-    """A run started and did not finish: the controller or the engine failed. Exit code 1."""
+    """A run started but did not finish, because the controller or the engine failed.
+
+    The command line exits with code 1.
+    """
 
 
 class ResultWarning(UserWarning):
-    """A run finished, but something about it must be known before its figures are used."""
+    """A run finished, but its figures may be wrong or misleading. Read the warning before you use them."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

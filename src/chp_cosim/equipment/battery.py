@@ -60,6 +60,8 @@ Depth = Annotated[Number, Field(gt=0, le=1)]
 
 
 class Battery(ElectricStorage):
+    """A battery. Its powers are measured at the electric bus."""
+
     table = "battery"
     flows = (
         Flow(
@@ -79,23 +81,35 @@ class Battery(ElectricStorage):
             label="From the battery",
             electricity="discharge",
         ),
-        Flow("battery_loss", meaning="Electricity lost in the battery, self-discharge included"),
+        Flow("battery_loss", meaning="Electricity lost in the battery, including self-discharge"),
     )
     readings: ClassVar = store_readings(table)
     states: ClassVar = {"battery_soc": "The battery's charge at the end of the step, as a share of its capacity"}
     prices: ClassVar = {"battery": Price(StoreCost, lambda table, _: table.get("capacity_kwh", 0))}
 
     capacity_kwh: Annotated[Number, Field(ge=0, le=1e8)]
+    """The nominal capacity, which does not decrease with age."""
     depth_of_discharge: Depth = 0.9
+    """The usable share of the capacity."""
     charge_efficiency: Efficiency = 0.95
+    """The share of the charging power that is stored."""
     discharge_efficiency: Efficiency = 0.95
+    """The share of the energy taken from the battery that reaches the bus."""
     max_charge_w: Limit | None = None
+    """The highest charging power. By default there is no limit."""
     max_discharge_w: Limit | None = None
+    """The highest discharging power. By default there is no limit."""
     kinetic_ratio: Depth | None = None
+    """The capacity ratio c of the kinetic battery model (Manwell and McGowan 1993), in which a fast discharge yields
+    less energy. An AGM battery has about 0.245. By default the whole charge is available at once."""
     kinetic_rate_per_h: Annotated[Number, Field(ge=0.001, le=1000)] | None = None
+    """The rate constant k of the kinetic battery model. An AGM battery has about 2.09."""
     cycle_life: Annotated[tuple[tuple[Depth, Positive], ...], Field(min_length=1, max_length=100)] | None = None
+    """Pairs of depth of discharge and cycles to failure, as in `[[0.3, 1100], [0.5, 550], [1.0, 290]]`."""
     lifetime_throughput_kwh: Positive | None = None
+    """The energy that can be taken from the battery during its life."""
     calendar_life_years: Positive | None = None
+    """The life of the battery if use does not end it sooner."""
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:

@@ -79,53 +79,90 @@ class EfficiencyPoint(NamedTuple):
 
 
 class Stirling(Section):
-    """Warm-up that lasts until the engine is hot, with extra fuel and reduced power meanwhile."""
+    """The warm-up of a Stirling unit, which lasts until the engine block is hot."""
 
     nominal_engine_c: Annotated[Number, Field(gt=30, le=900)]
+    """The block temperature at which warm-up ends. `exchanger_w_per_k` must be low enough for the block to reach it."""
     fuel_coefficient: NotNegative
+    """The coefficient of the additional fuel during warm-up."""
     power_coefficient: NotNegative
+    """The coefficient of the power during warm-up."""
     max_fuel_ratio: Annotated[Number, Field(ge=1)]
+    """The highest fuel flow during warm-up, as a multiple of the rated flow."""
 
 
 class ChpUnit(Section):
-    """The content of a unit file."""
+    """A unit file, which describes one CHP unit. Efficiencies are fractions of the lower heating value (LHV)."""
 
     format_version: Whole = 1
+    """Write 2 in a new file. Format 1 cannot have `return_c`, `delivered_heat_efficiency_lhv` or `cold_start_s`."""
     description: Text = ""
+    """What the unit is."""
     source: str = ""
+    """Where the figures come from."""
     caution: Text = ""
-    """A warning for every run of this unit."""
+    """A warning that is shown after every run of this unit."""
     technology: Annotated[
         Literal["gas-engine", "stirling", "fuel-cell", "other"], one_of("gas-engine", "stirling", "fuel-cell", "other")
     ] = "other"
+    """The kind of unit. It matters only when the unit is scaled to another rating."""
     fuel: Annotated[Literal["hydrogen"], one_of("hydrogen")] | None = None
-    """Given where the unit can burn nothing else."""
+    """Give `hydrogen` if the unit can use no other fuel. It then becomes the default of `chp.fuel`."""
     rated_power_w: Positive
+    """The net electric rating."""
     min_load: Share = 0.0
+    """The lowest share of the rating at which the unit can run. It is 1 for an on/off unit."""
     part_load: Annotated[list[Share], Field(min_length=2, max_length=50)] | None = None
+    """The shares of the rating at which the efficiencies are given, in increasing order."""
     return_c: Annotated[list[Annotated[Number, Field(ge=0, le=110)]], Field(min_length=2, max_length=50)] | None = None
+    """The return temperatures at which the efficiencies are given, in increasing order."""
     electric_efficiency_lhv: Efficiency
+    """One number, or a list with an entry for each `part_load`. An entry is one number, or a list with one for each
+    `return_c`."""
     thermal_efficiency_lhv: Efficiency | None = None
+    """The heat into the engine block, before the loss from the casing. It is written like the electric efficiency."""
     delivered_heat_efficiency_lhv: Efficiency | None = None
+    """The heat that reaches the water, as on a data sheet. Give either this key or `thermal_efficiency_lhv`."""
     engine_mass_j_per_k: Positive
+    """The heat capacity of the engine block."""
     coolant_mass_j_per_k: Positive
+    """The heat capacity of the cooling water and its heat exchanger."""
     exchanger_w_per_k: Positive
+    """The thermal conductance from the block to the cooling water."""
     skin_loss_w_per_k: NotNegative
+    """The thermal conductance from the block to the room."""
     skin_radiant_fraction: Share = 0.5
+    """The radiant share of the loss to the room."""
     min_flow_kg_s: Positive
+    """The lowest flow of cooling water while the unit runs."""
     max_outlet_c: Annotated[Number, Field(ge=60, le=120)] = 80.0
+    """The highest outlet temperature. It must be at least 5 K above `max_return_c`."""
     max_return_c: Annotated[Number, Field(ge=40, le=110)] = 70.0
+    """The return temperature above which the unit stops."""
     max_ramp_w_per_s: Positive | None = None
+    """The fastest change of electric power. By default there is no limit."""
     warm_up: Annotated[Literal["engine", "stirling"], one_of("engine", "stirling")] = "engine"
+    """With `engine`, warm-up takes a set time. With `stirling`, it follows the `[stirling]` table."""
     warm_up_s: Duration = 0.0
+    """The duration of a warm start, in which the unit burns fuel and gives heat but no power."""
     cold_start_s: Duration | None = None
+    """The duration of a cold start. By default every start takes `warm_up_s`."""
     cold_after_s: Annotated[Number, Field(ge=60, le=604800)] | None = None
+    """The time at rest after which a start is fully cold. Give it together with `cold_start_s`."""
     stirling: Stirling | None = None
+    """The warm-up of a Stirling unit."""
     cool_down_s: Duration = 0.0
+    """The duration of the cool-down after a stop. The unit cannot start again during it."""
     standby_power_w: NotNegative = 0.0
+    """The electricity that the unit uses in standby."""
     cool_down_power_w: NotNegative = 0.0
+    """The electricity that the unit uses during cool-down."""
     evidence: dict[str, Annotated[str, one_of(*EVIDENCE)]] = Field(default_factory=dict)
+    """The evidence for each key of the file: `measured`, `maker`, `estimate` (by an agency), `scaled` (from the Dachs)
+    or `assumed`."""
     evidence_load: tuple[Share, Share] | None = None
+    """The lowest and the highest share of the rating for which there are data. The default is the range of `part_load`,
+    or full load only."""
 
     @field_validator("format_version")
     @classmethod

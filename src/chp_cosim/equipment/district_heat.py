@@ -13,9 +13,15 @@ from chp_cosim.equipment.prices import PowerCost
 
 
 class DistrictHeat(TankCharger):
+    """A district heating substation that charges the tank.
+
+    The network can always supply heat. The heat bought is part of `district_heat_w`, and is priced by
+    `tariff.district_heat_per_kwh`.
+    """
+
     table = "district_heat"
     flows = (
-        Flow("substation_intake", "District heat", "Substation", meaning="The substation's part of the district heat"),
+        Flow("substation_intake", "District heat", "Substation", meaning="District heat bought for the substation"),
         Flow(
             "substation_heat",
             "Substation",
@@ -30,10 +36,14 @@ class DistrictHeat(TankCharger):
     prices: ClassVar = {"district_heat": Price(PowerCost, kilo("capacity_w"))}
 
     capacity_w: HeatPower
+    """The highest heat output."""
     supply_c: Supply = 65.0
+    """The temperature at which it charges the tank. It stops when the bottom of the tank is within 3 K of this."""
     keep_c: Keep = 55.0
+    """The mean tank temperature that it maintains, at least 3 K below `supply_c`."""
     efficiency: Annotated[Number, Field(ge=0.5, le=1)] = 0.98
-    """The default is the Danish Energy Agency's for a substation (2020)."""
+    """The heat delivered, divided by the heat bought. The default is from the Danish Energy Agency (2020). The
+    substation's own electricity use is not modelled."""
 
     def initial_state(self, step_s: float, *, on_grid: bool) -> Heater | None:
         return Heater(self.capacity_w, self.supply_c, self.keep_c) if self.capacity_w else None

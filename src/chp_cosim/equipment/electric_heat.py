@@ -78,6 +78,8 @@ class TankCharger(Device):
 
 class TankHeater(TankCharger):
     surplus: Surplus = "before-export"
+    """When it uses surplus electricity to charge the tank further: `before-export`, `after-export` (only what would
+    otherwise be dumped) or `never`."""
 
     def heater(self, capacity_w: float) -> Heater | None:
         takes_surplus = self.surplus == "before-export", self.surplus != "never"

@@ -15,11 +15,13 @@ from chp_cosim.equipment.store import Store, find_range
 
 
 class ElectricStorage(Device):
-    """Its flows are what goes in, what comes out, and what is lost, in this order."""
+    """A store of electricity. Its `flows` are the charge, the discharge and the loss, in this order."""
 
     initial_soc: Share | None = None
-    """Left out: as low as it goes on the grid, so that no energy comes free, and full off it."""
+    """The state of charge at the start, as a share of the capacity. On the grid, the default is the lowest allowed
+    charge, so that no energy is free. Off the grid, the default is 1."""
     self_discharge_per_day: Loss = 0.0
+    """The share of the charge that is lost each day. Self-discharge stops at the lowest allowed charge."""
 
     @property
     def round_trip(self) -> float:

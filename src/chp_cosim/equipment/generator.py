@@ -40,6 +40,11 @@ def output_w(generator: Generator, wanted_w: float) -> float:
 
 
 class DieselSet(Device):
+    """A diesel generator, whose heat is not used.
+
+    Its fuel is weighted and priced as `oil`, at 10.7 kWh (HHV) per litre.
+    """
+
     table = "generator"
     flows = (
         Flow(
@@ -47,7 +52,7 @@ class DieselSet(Device):
             "Generator",
             ELECTRICITY,
             "#999933",
-            meaning="Electricity from a diesel set, or from a model's own engines, turbines and fuel cells",
+            meaning="Electricity from a diesel generator, or from a model's own engines, turbines and fuel cells",
             label="Generator",
             electricity="generated",
         ),
@@ -55,7 +60,7 @@ class DieselSet(Device):
             "generator_fuel_hhv",
             "Diesel",
             "Generator",
-            meaning="The diesel set's fuel on the higher heating value",
+            meaning="The diesel generator's fuel on the higher heating value",
             carrier="oil",
         ),
     )
@@ -64,9 +69,14 @@ class DieselSet(Device):
     prices: ClassVar = {"generator": Price(EngineCost, kilo("rated_power_w"))}
 
     rated_power_w: Watts
+    """The electric rating."""
     min_load: Share = 0.3
+    """The lowest share of the rating at which it runs. Any output above the demand is surplus."""
     fuel_l_per_kwh: Annotated[Number, Field(ge=0.15, le=5)] = 0.27
+    """The fuel used per kWh of electricity, which is the same at any load."""
     always_on: bool = False
+    """`true` keeps it at its minimum load or above. With `false`, it runs only off the grid or on a controller's
+    command."""
 
     @model_validator(mode="after")
     def _in_watts(self) -> Self:

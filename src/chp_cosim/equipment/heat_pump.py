@@ -58,6 +58,11 @@ def _heating_curve(value: object) -> str | Pairs:
 
 
 class HeatPump(TankHeater):
+    """An electric heat pump that charges the tank. With `heating_curve`, it also heats the rooms directly.
+
+    Its coefficient of performance (COP) comes from one of `carnot_share`, `cop`, `curve` and `data_sheet`.
+    """
+
     table = "heat_pump"
     flows = (
         Flow(
@@ -77,24 +82,40 @@ class HeatPump(TankHeater):
             meaning="Heat from the heat pump into the water",
             heat="made",
         ),
-        Flow("heat_pump_direct", meaning="The part of the heat pump's heat that goes to the rooms past the tank"),
+        Flow("heat_pump_direct", meaning="The part of the heat pump's heat that goes directly to the rooms"),
     )
     readings: ClassVar = {"heat_pump_electricity_w": "bus.heat_pump.power_w", "heat_pump_direct_w": "direct_heat_w"}
     nodes: ClassVar = {"Heat pump": ("Heat pump imbalance", "Ambient heat")}
     prices: ClassVar = {"heat_pump": Price(PowerCost, kilo("capacity_w"))}
 
     capacity_w: HeatPower
-    """Of heat. With a curve or a data sheet, it is that at the rating point."""
+    """The heat output. With `curve` or `data_sheet`, this is the output at a supply of 35 °C from air at 7 °C or brine
+    at 0 °C, and the capacity changes with the temperatures. Otherwise it is constant."""
     supply_c: Supply = 60.0
+    """The temperature at which it charges the tank. It stops when the bottom of the tank is within 3 K of this."""
     keep_c: Keep = 55.0
+    """The mean tank temperature that it maintains, at least 3 K below `supply_c`. With 0, it uses only surplus
+    electricity."""
     source: Annotated[Literal["air", "ground"], one_of("air", "ground")] = "air"
+    """The heat source. `air` is the outdoor air. `ground` is brine that stays 5 K below the yearly mean outdoor
+    temperature."""
     source_c: Annotated[Number, Field(ge=-30, le=60)] | None = None
-    """Left out, the outdoor air, or for the ground a constant under the year's mean."""
+    """A constant source temperature, in place of the temperature of the air or the brine."""
     cop: Annotated[Number, Field(ge=1, le=15)] | None = None
+    """A constant COP."""
     carnot_share: Annotated[Number, Field(ge=0.1, le=0.8)] = _CARNOT_SHARE
+    """The COP as a share of the ideal (Carnot) COP."""
     curve: Annotated[Literal["when2heat", "vitocal-251-a08"], one_of("when2heat", "vitocal-251-a08")] | None = None
+    """Published performance data. `when2heat` is the regression of Ruhnau, Hirth and Praktiknjo (2019), for air or
+    ground. `vitocal-251-a08` is Viessmann's EN 14511 table for an air-source unit. From the air, both supply up to 65
+    °C and are off below −20 °C."""
     data_sheet: DataSheet | None = None
+    """A manufacturer's table of heat output and electricity input."""
     heating_curve: Annotated[str | Pairs, BeforeValidator(_heating_curve)] | None = None
+    """The supply temperature to the rooms, as a function of the outdoor temperature T: `floors` (30 − T/2), `radiators`
+    (40 − T), or pairs of outdoor and supply temperature such as `[[-15, 45], [15, 25]]`. The curve is constant beyond
+    its ends. It cannot be used off the grid or with `distribution.max_power_w`. By default, all heat is made at
+    `supply_c` and goes through the tank."""
 
     @model_validator(mode="after")
     def _has_one_performance(self) -> Self:

@@ -63,12 +63,20 @@ _Axis = Annotated[
 
 
 class DataSheet(Section):
-    """A maker's table at full load, with a row for each supply temperature. Zeros mark where the unit cannot run."""
+    """A manufacturer's table at full load, which is interpolated linearly and scaled to `capacity_w`.
+
+    The heat pump is off below the lowest source temperature, and where both figures are 0. Above the highest source
+    temperature and below the lowest supply temperature, the nearest figures apply.
+    """
 
     source_c: _Axis
+    """The source temperatures, in increasing order."""
     supply_c: _Axis
+    """The supply temperatures, in increasing order."""
     heat_w: tuple[tuple[HeatPower, ...], ...]
+    """The heat output, with a row for each `supply_c` and a number in it for each `source_c`."""
     electricity_w: tuple[tuple[HeatPower, ...], ...]
+    """The electricity input, in the same layout as `heat_w`."""
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:

@@ -49,6 +49,8 @@ Pressure = Annotated[Number, Field(ge=0, le=MAX_BAR)]
 
 
 class Hydrogen(ElectricStorage):
+    """A store of electricity that consists of an electrolyser, a hydrogen vessel and a fuel cell."""
+
     table = "hydrogen"
     flows = (
         Flow(
@@ -70,12 +72,12 @@ class Hydrogen(ElectricStorage):
         ),
         Flow(
             "hydrogen_loss",
-            meaning="Energy lost in the electrolyser, the vessel and the fuel cell, hydrogen counted on HHV",
+            meaning="Energy lost in the electrolyser, the vessel and the fuel cell, with hydrogen counted on HHV",
         ),
     )
     readings: ClassVar = store_readings(table)
     states: ClassVar = {
-        "hydrogen_soc": "The hydrogen in the vessel at the end of the step, as a share of the most",
+        "hydrogen_soc": "The hydrogen in the vessel at the end of the step, as a share of its capacity",
         "hydrogen_pressure_bar": "Absolute pressure in the vessel",
     }
     prices: ClassVar = {
@@ -85,14 +87,21 @@ class Hydrogen(ElectricStorage):
     }
 
     volume_m3: Annotated[Number, Field(ge=0, le=1e7)]
+    """The volume of the vessel."""
     electrolyser_power_w: Watts
+    """The highest electric input of the electrolyser."""
     fuel_cell_power_w: Watts
+    """The highest electric output of the fuel cell."""
     max_pressure_bar: Pressure = 30.0
+    """The absolute pressure of the full vessel."""
     min_pressure_bar: Pressure = 1.0
+    """The absolute pressure at which the vessel counts as empty."""
     electrolyser_efficiency_hhv: Efficiency = 0.7
+    """The higher heating value of the hydrogen produced, divided by the electricity used."""
     storage_efficiency: Efficiency = 1.0
-    """What compression and piping leave."""
+    """The share of that energy that remains after compression and piping."""
     fuel_cell_efficiency_hhv: Annotated[Number, Field(ge=0.01, le=0.83)] = 0.42
+    """The electricity produced, divided by the higher heating value of the hydrogen used."""
 
     @model_validator(mode="after")
     def _has_a_window(self) -> Self:

@@ -15,6 +15,8 @@ from chp_cosim.equipment.prices import PowerCost
 
 
 class ImmersionHeater(TankHeater):
+    """An electric resistance heater that charges the tank."""
+
     table = "immersion_heater"
     flows = (
         Flow(
@@ -33,8 +35,12 @@ class ImmersionHeater(TankHeater):
     prices: ClassVar = {"immersion_heater": Price(PowerCost, kilo("power_w"))}
 
     power_w: HeatPower
+    """The electric rating, all of which becomes heat."""
     supply_c: Supply = 80.0
+    """The temperature at which it charges the tank. It stops when the bottom of the tank is within 3 K of this."""
     keep_c: Keep = 0.0
+    """The mean tank temperature that it maintains, at least 3 K below `supply_c`. With 0, it uses only surplus
+    electricity."""
 
     def initial_state(self, step_s: float, *, on_grid: bool) -> Heater | None:
         return self.heater(self.power_w)

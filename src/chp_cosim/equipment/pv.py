@@ -116,16 +116,25 @@ Noct = Annotated[Number, Field(ge=20, le=90)]
 
 
 class PvArray(Section):
-    """A further array. What it leaves out is as in ``[pv]``."""
+    """An additional PV array. It needs its own size. Any other key that it leaves out has the value in `[pv]`."""
 
     rated_power_w: Watts | None = None
+    """The DC rating at 1000 W/m² and 25 °C. Give either this key or `area_m2`."""
     area_m2: Area | None = None
+    """The area of the modules."""
     efficiency: ModuleEfficiency | None = None
+    """The efficiency of the modules, which converts between area and rating."""
     tilt_deg: Tilt | None = None
+    """The tilt from the horizontal, from 0 to 90: one value, or a list of twelve monthly values."""
     azimuth_deg: Compass | None = None
+    """The compass direction that the modules face: 90 is east and 180 is south. If `[pv]` gives none, they face the
+    equator."""
     losses: Loss | None = None
+    """The combined loss from soiling, shading, wiring and ageing, as a fraction."""
     temperature_coefficient_per_k: Coefficient | None = None
+    """The relative change of the power with the cell temperature."""
     noct_c: Noct | None = None
+    """The nominal operating cell temperature (NOCT)."""
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
@@ -139,6 +148,11 @@ class PvArray(Section):
 
 
 class Pv(PvArray, Device):
+    """Photovoltaic (PV) arrays with one shared inverter.
+
+    Their output is added to that of any PV in the building model.
+    """
+
     table = "pv"
     flows = (
         Flow(
@@ -154,17 +168,31 @@ class Pv(PvArray, Device):
     prices: ClassVar = {"pv": Price(PowerCost, rated_kw("pv"))}
 
     efficiency: ModuleEfficiency = 0.2
+    """The efficiency of the modules, which converts between area and rating."""
     tilt_deg: Tilt = 30.0
+    """The tilt from the horizontal, from 0 to 90: one value, or a list of twelve monthly values."""
     losses: Loss = 0.14
+    """The combined loss from soiling, shading, wiring and ageing, as a fraction."""
     temperature_coefficient_per_k: Coefficient = -0.0037
+    """The relative change of the power with the cell temperature."""
     noct_c: Noct = 45.0
+    """The nominal operating cell temperature (NOCT)."""
     albedo: Share = 0.2
+    """The reflectance of the ground."""
     sky_model: Annotated[Literal["perez", "hay-davies", "isotropic"], one_of(*SKY_MODELS)] = "perez"
+    """The model of diffuse radiation on the tilted plane."""
     glass_reflection: bool = True
+    """Whether the glass reflects part of the direct radiation, depending on the angle of incidence."""
     inverter_efficiency: Annotated[Number, Field(ge=0.5, le=1)] = 0.96
+    """The nominal efficiency of the inverter. The efficiency is lower at low load. A value of 1 means no inverter."""
     inverter_power_w: Limit | None = None
+    """The AC rating, at which the output is clipped. The default is the total rating of the arrays."""
     arrays: Annotated[dict[str, PvArray], Field(max_length=50)] | None = None
+    """Additional arrays, each written as a `[pv.arrays.NAME]` table."""
     series: Series | None = None
+    """A CSV series of measured output at the bus, in place of a size. No loss or inverter is applied. The column's name
+    ends in `_w`, `_kw`, `_wh` or `_kwh`, unless `scale` converts it to W. A gap is an error. Negative values within 2 %
+    of the peak are set to zero, with a warning."""
 
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:

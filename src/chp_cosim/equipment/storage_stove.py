@@ -75,6 +75,12 @@ def element_w(stove: StoveMass, worthwhile: bool, step_s: float) -> float:
 
 
 class StorageStove(Device):
+    """A masonry stove with an electric heating element (Lill 2021).
+
+    The element is on while the price is below a threshold, the weather is turning colder, and the stove and the room
+    are below their temperature limits.
+    """
+
     table = "storage_stove"
     flows = (
         Flow(
@@ -93,7 +99,7 @@ class StorageStove(Device):
             "Storage stove",
             "Aired away",
             "#D5D9DD",
-            meaning="Heat from the storage stove that the room could not take",
+            meaning="Heat from the storage stove that is lost because the room is too warm",
             heat="lost",
         ),
         Flow(
@@ -102,11 +108,11 @@ class StorageStove(Device):
             "Stored in stove",
             "#DDCC77",
             reverse="Drawn from stove",
-            meaning="Rise in the heat held by the storage stove and its room",
+            meaning="Increase of the heat stored in the storage stove and its room",
             heat="stored",
         ),
     )
-    states: ClassVar = {"storage_stove_c": "The storage stove's mass"}
+    states: ClassVar = {"storage_stove_c": "Temperature of the storage stove"}
     readings: ClassVar = {
         "storage_stove_electricity_w": "bus.stove_w",
         "storage_stove_heat_w": "storage_stove.heat_w",
@@ -118,17 +124,30 @@ class StorageStove(Device):
     prices: ClassVar = {"storage_stove": Price(PowerCost, kilo("power_w"))}
 
     price_per_kwh: csv_format.Price
+    """The electricity price that switches the element: a number or a CSV series. The cost of the run still follows
+    `[tariff]`."""
     max_price_per_kwh: Number
+    """The price threshold, which is usually the cost of other heat less the network fees."""
     power_w: HeatPower = 2000.0
+    """The electric rating of the element."""
     mass_kg: Annotated[Number, Field(ge=10, le=1e9)] = 2000.0
+    """The mass of the stove."""
     specific_heat_j_kgk: Annotated[Number, Field(ge=100, le=5000)] = 1000.0
+    """The specific heat of that mass."""
     max_c: Annotated[Number, Field(ge=30, le=700)] = 80.0
+    """The highest temperature of the stove. It starts at room temperature."""
     release_w_per_k: Positive = 40.0
+    """The thermal conductance from the stove to the room. The source gives no value; the default discharges the stove
+    in about a day."""
     room_c: Annotated[Number, Field(ge=5, le=28)] = 20.0
+    """The set point of the room."""
     max_room_c: Annotated[Number, Field(ge=5, le=35)] = 23.0
+    """The room temperature above which surplus heat is lost by opening windows."""
     room_j_per_k: Positive = 1e7
+    """The heat capacity of the room."""
     forecast_hours: Annotated[Number, Field(ge=0, le=240)] = 12.0
-    """0 leaves the weather out of the decision."""
+    """The element is on only if this many coming hours are colder on average than the present, by a perfect forecast. A
+    value of 0 removes this condition."""
 
     @model_validator(mode="after")
     def _room_can_warm(self) -> Self:

@@ -88,12 +88,16 @@ Roughness = Annotated[Several, one_or(SECTORS, "sector", 0.0001, 3)]
 
 
 class Patch(Section):
-    """A stretch of other ground in one sector."""
+    """A stretch of ground in one sector whose roughness differs from the rest."""
 
     direction_deg: Compass
+    """The compass direction to the patch, which selects the sector."""
     from_m: Annotated[Number, Field(ge=0, lt=FAR_M)]
+    """The distance at which the patch begins."""
     to_m: Annotated[Number, Field(gt=0, le=FAR_M)]
+    """The distance at which the patch ends."""
     roughness_m: Annotated[Number, Field(ge=0.0001, le=3)]
+    """The roughness length of the patch."""
 
     @model_validator(mode="after")
     def _leads_outward(self) -> Self:
@@ -103,20 +107,31 @@ class Patch(Section):
 
 
 class Obstacle(Section):
+    """A building or a row of trees, which shelters the whole of its sector."""
+
     direction_deg: Compass
+    """The compass direction to the obstacle, which selects the sector."""
     height_m: Annotated[Number, Field(gt=0, le=200)]
+    """The height of the obstacle."""
     width_m: Annotated[Number, Field(gt=0)]
+    """The width of the obstacle across the wind."""
     distance_m: Annotated[Number, Field(gt=0, le=NEAR_M)]
+    """The distance to the obstacle. The shelter model is valid from five times the obstacle's height."""
     porosity: Share = 0.0
+    """The open share of the obstacle: 0 for a building, and about 0.4 for trees in leaf."""
 
 
 class Terrain(Section):
-    """The ground round a weather station or a turbine."""
+    """The terrain around a weather station or a turbine, in twelve sectors of 30°, clockwise from north."""
 
     near_roughness_m: Roughness
+    """The roughness length within 1 km, from 0.0001 to 3: one value, or a list with one for each sector."""
     far_roughness_m: Roughness | None = None
+    """The roughness length from 1 to 15 km, given in the same way. The default is `near_roughness_m`."""
     patches: Annotated[tuple[Patch, ...], Field(max_length=500)] = ()
+    """Stretches of ground with another roughness."""
     obstacles: Annotated[tuple[Obstacle, ...], Field(max_length=500)] = ()
+    """Obstacles within 1 km."""
 
     @model_validator(mode="after")
     def _patches_lie_apart(self) -> Self:

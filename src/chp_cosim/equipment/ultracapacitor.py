@@ -28,6 +28,8 @@ def _size_kwh(table: Values, _summary: Values) -> float:
 
 
 class Ultracapacitor(ElectricStorage):
+    """An ultracapacitor, which takes the power that the battery cannot take. It matters only at short time steps."""
+
     table = "ultracapacitor"
     flows = (
         Flow(
@@ -51,17 +53,22 @@ class Ultracapacitor(ElectricStorage):
     )
     readings: ClassVar = store_readings(table)
     states: ClassVar = {
-        "ultracapacitor_soc": "The ultracapacitor's energy at the end of the step, as a share of the most"
+        "ultracapacitor_soc": "The ultracapacitor's energy at the end of the step, as a share of its capacity"
     }
     prices: ClassVar = {"ultracapacitor": Price(StoreCost, _size_kwh)}
 
     capacitance_f: Annotated[Number, Field(ge=0, le=1e8)]
+    """The capacitance."""
     max_voltage_v: Annotated[Number, Field(gt=0, le=1e4)]
+    """The voltage at full charge."""
     min_voltage_v: Annotated[Number, Field(ge=0)] | None = None
-    """Left out, half the greatest."""
+    """The lowest voltage. The default is half of `max_voltage_v`."""
     max_power_w: Limit | None = None
+    """The highest power at the bus, for charging and for discharging. By default there is no limit."""
     charge_efficiency: Efficiency = 0.95
+    """The share of the charging power that is stored."""
     discharge_efficiency: Efficiency = 0.95
+    """The share of the energy taken from the ultracapacitor that reaches the bus."""
 
     @property
     def min_soc(self) -> float:

@@ -47,16 +47,27 @@ def power_in_wind_w(speed_m_s: ArrayLike, diameter_m: float, density_kg_m3: floa
 
 
 class Turbine(Section):
-    """The content of a turbine file."""
+    """A turbine file, which gives the power curve of a wind turbine.
+
+    A run warns if the curve exceeds the Betz limit, which is 59 % of the power in the wind.
+    """
 
     format_version: Literal[1] = 1
+    """The version of the turbine file format."""
     source: str = ""
+    """Where the curve comes from."""
     speeds_m_s: Annotated[list[Speed], Field(min_length=2, max_length=1000)]
+    """The wind speeds at the hub, in increasing order."""
     power_w: list[Annotated[Number, Field(ge=0, le=3e7)]]
+    """The output at each speed. It is interpolated linearly, and the last value applies up to the cut-out speed."""
     cut_in_m_s: Speed | None = None
+    """The speed below which there is no output. The default is the first of `speeds_m_s`."""
     cut_out_m_s: Speed = 25.0
+    """The speed above which there is no output."""
     rotor_diameter_m: Annotated[Number, Field(gt=0, le=400)] | None = None
+    """The rotor diameter, which is used only to check the curve."""
     air_density_kg_m3: Annotated[Number, Field(ge=0.5, le=1.6)] = 1.225
+    """The air density for which the curve is given."""
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
@@ -104,6 +115,12 @@ _LEAST_SHELTER: Final = 0.5
 
 
 class Wind(Device):
+    """Wind turbines. Their output is added to that of any turbines in the building model.
+
+    The wind speed at the hub comes from one of `roughness_m`, `shear_exponent`, and the pair of tables `station` and
+    `site`.
+    """
+
     table = "wind"
     flows = (
         Flow(
@@ -119,18 +136,35 @@ class Wind(Device):
     prices: ClassVar = {"wind": Price(WindCost, rated_kw("wind"))}
 
     turbine: Annotated[str | Path, name_or_file(lambda: TURBINES)] | None = None
+    """The name of a bundled turbine, or the path of a turbine file."""
     count: Annotated[Whole, Field(ge=0, le=10000)] = 1
+    """The number of turbines. Wake losses are not modelled."""
     hub_height_m: Annotated[Number, Field(ge=2, le=300)] = 10.0
+    """The height of the hub above the ground."""
     station_height_m: Annotated[Number, Field(ge=2, le=300)] = 10.0
+    """The height at which the wind in the weather file was measured."""
     roughness_m: Annotated[Number, Field(ge=0.0001, le=3)] | None = None
+    """The roughness length for the logarithmic wind profile: 0.0002 for water, 0.03 for open fields (the default), 0.1
+    for hedges, 0.4 for a village or a forest, and 0.8 for a city."""
     shear_exponent: Annotated[Several, one_or(12, "month", 0, 0.6)] | None = None
+    """The exponent for a power-law wind profile, from 0 to 0.6: one value, or a list of twelve monthly values. It is
+    0.143 over grass."""
     displacement_m: Annotated[Number, Field(ge=0, le=100)] = 0.0
+    """The displacement height, which is subtracted from the hub height over a forest or a town. It is at least two
+    thirds of the height of the trees or roofs."""
     station: Terrain | None = None
+    """The terrain around the weather station."""
     site: Terrain | None = None
+    """The terrain around the turbine."""
     mean_speed_m_s: Annotated[Number, Field(gt=0, le=20)] | None = None
+    """A yearly mean speed at the station's height, to which the wind in the weather file is scaled."""
     air_density_kg_m3: Annotated[Number, Field(ge=0.5, le=1.6)] | None = None
+    """A constant air density. By default it is calculated from the pressure and temperature in the weather file."""
     losses: Loss = 0.0
+    """The share of the output that is lost."""
     series: Series | None = None
+    """A CSV series of measured output at the bus, in place of `turbine`. It is read like `pv.series`, and is multiplied
+    by `count`."""
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:

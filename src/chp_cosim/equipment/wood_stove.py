@@ -85,6 +85,12 @@ def layer_drop_k(heat_w: float, area_m2: float, layers: list[tuple[float, float]
 
 
 class WoodStove(Device):
+    """A wood stove (Mølsted and Schifter-Holm 2017).
+
+    It supplies space heating before the tank does, and supplies the hot water that the tank cannot. Wood has 4 kWh
+    (LHV) per kg, and is priced by `tariff.wood_per_kwh`.
+    """
+
     table = "wood_stove"
     flows = (
         Flow(
@@ -122,10 +128,15 @@ class WoodStove(Device):
     prices: ClassVar = {"wood_stove": Price(PowerCost, kilo("capacity_w"))}
 
     capacity_w: HeatPower = 9000.0
+    """The highest heat output."""
     efficiency_lhv: Efficiency = 0.9
+    """The output of the stove, divided by the lower heating value of the wood."""
     water_efficiency: Share = 0.5
-    """The share of the fire's heat that reaches the water, when it burns for that. 0 for a stove with no coil."""
+    """The share of the heat that reaches the water when the stove is fired for hot water. The rest is lost. Give 0 for
+    a stove without a water coil."""
     teg_efficiency: Annotated[Number, Field(ge=0, le=0.15)] = 0.0
+    """The electricity from a thermoelectric generator, as a share of the stove's heat. A realistic value is 0.03, and
+    0.08 is an upper bound."""
 
     def initial_state(self, step_s: float, *, on_grid: bool) -> WoodFire | None:
         fire = WoodFire(self.capacity_w, self.efficiency_lhv, self.water_efficiency, self.teg_efficiency)

@@ -35,13 +35,20 @@ Shape = Annotated[Several, one_or(24, "hour", 0, 1e12), AfterValidator(_not_all_
 
 
 class Appliance(Section):
+    """One kind of appliance in a list of loads. Its daily energy is spread evenly from `from_hour` to `to_hour`."""
+
     name: str = ""
+    """A label for the reader of the file."""
     count: Annotated[Whole, Field(ge=0, le=10**7)] = 1
+    """The number of these appliances."""
     power_w: Annotated[Number, Field(gt=0, le=1e8)]
+    """The power of one appliance while it is on."""
     hours_per_day: Annotated[Number, Field(ge=0, le=24)]
+    """The time for which it is on each day."""
     from_hour: Annotated[Whole, Field(ge=0, le=23)] = 0
+    """The hour of the day at which its use begins."""
     to_hour: Annotated[Whole, Field(ge=0, le=24)] = 24
-    """Not included. At or before ``from_hour``, the window runs over midnight."""
+    """The hour at which its use ends. If this is not after `from_hour`, the use continues over midnight."""
 
     @property
     def window(self) -> list[int]:
@@ -56,33 +63,61 @@ class Appliance(Section):
 
 
 class Community(Section):
+    """The demand of a community's homes, commerce and industry, after Avloes (1996).
+
+    Each sector has a yearly demand for electricity and for low-grade energy. Low-grade energy is heating, cooling, hot
+    water and process heat together, and all of it is counted as space heating.
+    """
+
     people: Annotated[Number, Field(gt=0, le=1e6)] = 1000.0
+    """The population. There are 370 dwellings and 474 jobs for every 1,000 people."""
     region: Annotated[Literal["iowa", "hawaii", "alaska"], one_of(*REGIONS)] = "iowa"
+    """The region whose yearly totals are used. `building.weather` determines how they are spread over the year."""
     residential_coverage: Share = 1.0
+    """The share of the homes that are supplied."""
     industrial_share: Share = 0.177
+    """The share of the jobs that are in industry. The other jobs are in commerce."""
     envelope: bool = False
-    """Whether the homes' low-grade demand follows from their walls and the weather, or is the region's total."""
+    """`true` calculates the homes' low-grade demand from their walls, their roofs and the weather, without hot water.
+    `false` uses the region's total."""
 
 
 class DemandTable(MeterFormat):
-    """A file, or round figures, which add up."""
+    """Demand in place of a building model, for the fast engine.
+
+    Give either `file` or round figures. All round figures are added together: the totals, the appliances and the
+    community.
+    """
 
     file: (
         Annotated[Path | tuple[Path, ...], PlainValidator(_files), PlainSerializer(_names, when_used="json")] | None
     ) = None
-    """One file, or several that hold different flows or follow one another."""
+    """A file of demand, or a list of files that hold different flows or consecutive periods. The columns are
+    `space_heating`, `hot_water` and `electricity_demand`. Each name ends in `_w` or `_kw` for mean power, or in `_wh`
+    or `_kwh` for energy per interval."""
     floor_area_m2: Annotated[Number, Field(gt=0)] | None = None
-    """For the figures per square metre."""
+    """The floor area, for the figures per square metre."""
     electricity_kwh: Yearly = 0.0
+    """The electricity demand of a year, or a list of twelve monthly totals."""
     space_heating_kwh: Yearly = 0.0
+    """The space heating demand of a year, or a list of twelve monthly totals."""
     hot_water_kwh: Yearly = 0.0
+    """The heat demand for hot water of a year, or a list of twelve monthly totals."""
     hot_water_l_per_day: Annotated[Number, Field(ge=0, le=1e8)] = 0.0
+    """The daily volume of hot water. Its heat is added to `hot_water_kwh`."""
     hot_water_rise_k: Annotated[Number, Field(gt=0, le=90)] = 45.0
+    """The temperature rise of that water."""
     electricity_shape: Shape | None = None
+    """The daily profile of electricity, as 24 hourly weights from midnight. A single number gives a constant demand.
+    The default is an assumed household profile, which was not measured."""
     hot_water_shape: Shape | None = None
+    """The daily profile of hot water, given in the same way as `electricity_shape`. Its default is also assumed."""
     heating_below_c: Annotated[Number, Field(ge=-20, le=30)] = 15.0
+    """Space heating is spread in proportion to the degree hours below this outdoor temperature."""
     appliances: Annotated[tuple[Appliance, ...], Field(max_length=1000)] = ()
+    """A list of appliances, each written as a `[[demand.appliances]]` table."""
     community: Community | None = None
+    """The demand of a whole community."""
 
     __hash__ = MeterFormat.__hash__
 

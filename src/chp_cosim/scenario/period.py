@@ -23,14 +23,20 @@ MonthDay = Annotated[str, BeforeValidator(_month_day)]
 
 
 class Period(Section):
-    """Whole days, both ends included. An end before the start runs over New Year."""
+    """The simulated days, with the first and the last day included."""
 
     start: MonthDay = "01-01"
+    """The first day, written as `MM-DD`."""
     end: MonthDay = "12-31"
+    """The last day, written as `MM-DD`. If it is before `start`, the period continues over New Year."""
     step_minutes: Annotated[Number, Field(gt=0, le=60)] | None = None
-    """Left out, the model's own."""
+    """The time step. With a building model it is 1, 2, 3, 4, 5, 6, 10, 12 or 15, and the default is the model's own
+    step, but at most 15. The reference house has a step of 1. With `[demand]`, it is a whole number of minutes that
+    divides the hour, or of milliseconds that divides the minute, and the default is the step of the file, or 60 for
+    round figures."""
     year: Annotated[Whole, Field(ge=1950, le=2100)] | None = None
-    """Of the start. It sets the weekdays, and nothing in the weather. Left out, it follows the model."""
+    """The year of the first day. It sets the weekdays and the time stamps, and does not change the weather. The default
+    is a year that has the model's weekdays."""
 
     def days(self, year: int) -> list[date]:
         """Every day of the period, were it to start in ``year``."""

@@ -46,38 +46,74 @@ SITE_TABLES: Final = (*(device.table for device in DEVICES), "grid", "distributi
 
 
 class Scenario(Section):
-    """A building, a plant and its control, and how the outcome is judged. Every key has a default."""
+    """The description of one run: a building, a plant, its control, and how the result is judged.
+
+    Every key has a default. `Scenario()` is a year of the reference house in Chicago, with hourly loads and an
+    idealised, heat-led CHP unit. A scenario cannot be changed: read one with `Scenario.load`, and make a changed copy
+    with `with_values`.
+    """
 
     format_version: int = FORMAT_VERSION
+    """The version of the scenario format. Later releases read all earlier versions."""
     engine: Annotated[Literal["energyplus", "fast"], one_of("energyplus", "fast")] = "energyplus"
+    """`energyplus` simulates the building and the plant together. `fast` runs a compiled plant on demand that
+    EnergyPlus recorded once, or on the demand that `[demand]` gives."""
     building: Building = Building()
+    """The building model and the weather."""
     demand: DemandTable | None = None
+    """Demand from files or from round figures, in place of a building model. It needs the fast engine."""
     occupants: Occupants | None = None
+    """Appliance cycles and hot-water draws by the minute, for the bundled houses."""
     period: Period = Period()
+    """The days and the time step of the run."""
     chp: Chp = Chp()
+    """The combined heat and power (CHP) unit and its fuel."""
     tank: Tank = Tank()
+    """The hot-water storage tank."""
     boiler: Boiler = Boiler()
+    """The back-up boiler."""
     control: Control = Control()
+    """The control strategy and its parameters."""
     load_management: LoadManagement = LoadManagement()
+    """Load shedding or load shifting."""
     forecast: ForecastSettings = ForecastSettings()
+    """The forecasts that the controller receives."""
     signal: Signal | None = None
+    """An external signal for the controller, such as a request from the grid operator."""
     pv: Pv | None = None
+    """Photovoltaic arrays."""
     wind: Wind | None = None
+    """Wind turbines."""
     generator: DieselSet | None = None
+    """A diesel generator."""
     battery: Battery | None = None
+    """A battery."""
     ultracapacitor: Ultracapacitor | None = None
+    """An ultracapacitor."""
     hydrogen: Hydrogen | None = None
+    """An electrolyser, a hydrogen vessel and a fuel cell."""
     grid: Grid | None = None
+    """The connection to the electricity grid."""
     distribution: Distribution | None = None
+    """The losses between the plant and the loads."""
     heat_pump: HeatPump | None = None
+    """An electric heat pump."""
     immersion_heater: ImmersionHeater | None = None
+    """An electric resistance heater that charges the tank."""
     district_heat: DistrictHeat | None = None
+    """A district heating substation."""
     storage_stove: StorageStove | None = None
+    """A masonry stove with an electric heating element."""
     wood_stove: WoodStove | None = None
+    """A wood stove."""
     baseline: Baseline = Baseline()
+    """The boiler-only run against which savings are measured."""
     tariff: Tariff = Tariff()
+    """The prices of energy and of running the CHP unit."""
     economics: Economics = Economics()
+    """The prices and lifetimes of the equipment."""
     assessment: AssessmentSettings = AssessmentSettings()
+    """The definition by which primary energy and CO2 are weighted."""
 
     @field_validator("format_version")
     @classmethod
@@ -96,24 +132,29 @@ class Scenario(Section):
 
     @property
     def has_site(self) -> bool:
-        """Whether it has any equipment besides CHP, boiler and tank."""
+        """Whether the scenario has any equipment besides the CHP unit, the boiler and the tank."""
         return any(getattr(self, table) is not None for table in SITE_TABLES)
 
     def devices(self) -> list[Device]:
-        """The tables of the site's devices that it has."""
+        """The scenario's tables of site equipment, such as `[pv]` and `[battery]`."""
         return [table for device in DEVICES if (table := getattr(self, device.table)) is not None]
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Self:
-        """Read a TOML file or a preset. ``overrides`` are as for `with_values`."""
+        """Read a scenario from a TOML file, or from a preset by its name.
+
+        `overrides` changes keys as `with_values` does. Paths in the file are relative to the file. An unknown key, a
+        value out of range or a missing file raises `InputError`.
+        """
         path = find_scenario(source)
         data = read_toml(path, what="scenario")
         return cls._build(data, overrides or {}, source=os.fspath(source), folder=path.parent)
 
     def with_values(self, overrides: Mapping[str, Any]) -> Self:
-        """A copy with some keys changed, as in ``{"tank.volume_m3": 1.0}``. ``None`` restores a key's default.
+        """Return a copy with some keys changed, as in `{"tank.volume_m3": 1.0}`.
 
-        Paths are taken from the working folder. A new strategy keeps those of the old parameters that it has too.
+        A value of `None` restores the key's default. Paths are relative to the working folder. If the strategy is
+        changed, the new strategy keeps those parameters of the old one that it also has.
         """
         return self._build(to_tables(self), overrides, source="scenario", folder=Path.cwd())
 
