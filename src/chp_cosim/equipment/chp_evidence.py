@@ -1,5 +1,6 @@
 """What stands behind a unit's figures, as it is shown to a reader."""
 
+from collections.abc import Mapping
 from typing import Any, Final
 
 from chp_cosim.equipment.chp import DESCRIPTIVE, EVIDENCE, UNITS, ChpUnit
@@ -28,13 +29,19 @@ def evidence_record(unit: ChpUnit) -> dict[str, Any]:
     }
 
 
+def topics_by_evidence(evidence: Mapping[str, str]) -> dict[str, list[str]]:
+    """The main topics by their weakest evidence. ``evidence`` has the words of `evidence_record` for each key."""
+    topics: dict[str, list[str]] = {words: [] for words in EVIDENCE.values()}
+    for topic, keys in _TOPICS.items():
+        if kinds := [evidence[key] for key in keys if evidence.get(key) in topics]:
+            topics[max(kinds, key=list(topics).index)].append(topic)
+    return {words: names for words, names in topics.items() if names}
+
+
 def evidence_line(unit: ChpUnit) -> str:
     """The main topics by their weakest evidence, as in ``measured: efficiencies, starts; assumed: standby``."""
-    topics: dict[str, list[str]] = {kind: [] for kind in EVIDENCE}
-    for topic, keys in _TOPICS.items():
-        if kinds := [unit.evidence[key] for key in keys if key in unit.evidence]:
-            topics[max(kinds, key=list(EVIDENCE).index)].append(topic)
-    return "; ".join(f"{EVIDENCE[kind]}: {', '.join(names)}" for kind, names in topics.items() if names)
+    topics = topics_by_evidence({key: EVIDENCE[kind] for key, kind in unit.evidence.items()})
+    return "; ".join(f"{words}: {', '.join(names)}" for words, names in topics.items())
 
 
 def catalogue() -> dict[str, str]:
