@@ -68,7 +68,7 @@ def test_a_finished_run_outlives_one_fault_after_another():
         Path("go").touch()
         assert process.wait(120) == 1
         said = process.stderr.read()
-        assert "Make room" in said and "Traceback" not in said
+        assert "Free some disk space" in said and "Traceback" not in said
     assert statuses() == ["ok", "pending"]
     assert not list(Path("out").rglob("*.partial"))
 

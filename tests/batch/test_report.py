@@ -78,12 +78,13 @@ def test_the_page_leads_with_the_findings_and_saves_them_for_a_paper():
         assert page.locator("aside li").all_text_contents() == [
             "Primary energy depends most on weather (main effect 1,000 kWh), then on CHP rated power (200) and tank "
             "volume (150).",
-            "Runs that differ only in their seed span 4 kWh on average, and at most 4 kWh.",
-            "With cold_50%.epw, it is lowest, at 9,803 kWh in the mean over seeds, for tank volume 1 m³ and CHP rated "
-            "power 3000 W.",
-            "With mild.epw, it is lowest, at 8,803 kWh in the mean over seeds, for tank volume 1 m³ and CHP rated "
-            "power 3000 W.",
-            "8 runs left demand unmet or shed it. They count in the effects, and never as the best.",
+            "The range of the runs that differ only in their seed is 4 kWh on average, and at most 4 kWh.",
+            "With cold_50%.epw, primary energy is lowest, at 9,803 kWh averaged over the seeds, for tank volume "
+            "1 m³ and CHP rated power 3000 W.",
+            "With mild.epw, primary energy is lowest, at 8,803 kWh averaged over the seeds, for tank volume "
+            "1 m³ and CHP rated power 3000 W.",
+            "Demand was unmet or shed in 8 of the runs. These runs are included in the effects, but they are never "
+            "chosen as the best.",
         ]
         titles = page.locator("[data-name] h3").all_text_contents()
         assert titles[:2] == ["Effects, ranked", "Heat map"]
@@ -91,7 +92,7 @@ def test_the_page_leads_with_the_findings_and_saves_them_for_a_paper():
         assert not re.search(r"my files|weather\\|volume_m3", page.inner_text("main"))
 
         page.select_option("#finding", "CHP starts")
-        assert "No effect was found of weather and occupant seed." in page.inner_text("aside")
+        assert "No effect was found for weather and occupant seed." in page.inner_text("aside")
         name, svg = seen.save("effects-ranked", "svg")
         assert (name, ElementTree.fromstring(svg).get("width")) == ("chp-starts-effects-ranked.svg", "90mm")
         assert "Tank volume (m$^3$) & 30.0 & 2 & 0.5 &" in seen.save("effects", "tex")[1].decode()

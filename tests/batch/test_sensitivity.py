@@ -37,7 +37,7 @@ def test_morris_gives_a_straight_line_its_rise_over_each_range_even_if_runs_fail
     found, said = effects(study, lambda c, b, a: None if (c, b) == (0, 101) else 2 * c - 50 * b)
     assert found["mu"].to_dict() == pytest.approx({"b": -50, "c": 20, "a": 0}, abs=1e-4)
     assert list(found["mu_star"]) == pytest.approx([50, 20, 0], abs=1e-4)
-    assert found["runs"].max() < 80 and "rest on only" in said[0]
+    assert found["runs"].max() < 80 and "effects use only" in said[0]
 
 
 def test_each_combination_of_a_sweep_is_analysed_by_itself():

@@ -113,7 +113,7 @@ def test_a_class_is_tuned_and_its_winner_confirmed_in_energyplus():
     fast, exact = found.checks["primary_energy_kwh"]
     assert list(found.checks["stage"]) == ["tuned on", "EnergyPlus"]
     assert exact != fast and math.isclose(exact, fast, rel_tol=0.05)
-    assert any("tested on nothing" in text for text in found.warnings)
+    assert any("run only under the training" in text for text in found.warnings)
 
 
 def test_new_occupants_are_held_out_where_there_are_any():
@@ -131,7 +131,7 @@ def test_new_occupants_are_held_out_where_there_are_any():
         ({"tune.ranges": {"tank.volume_m3": [1, 2, 3]}}, "Move it to .tune.choices"),
         ({"control.power_w": 500}, "Keep one"),
         ({"tune.by": "co2_g"}, "Did you mean 'co2_kg'"),
-        ({"tune.test": {"building.weather": ["chicago"]}}, "tuned on too"),
+        ({"tune.test": {"building.weather": ["chicago"]}}, "also used for training"),
     ],
 )
 def test_bad_input_is_refused_before_the_first_trial(settings, message):

@@ -19,7 +19,7 @@ from typing import Any, Final
 from chp_cosim.base.errors import InputError, SimulationError
 from chp_cosim.batch.shipping import Manifest, Packer, unpack
 from chp_cosim.batch.tasks import Job
-from chp_cosim.batch.worker import Worker
+from chp_cosim.batch.worker import Worker, lacking_resources
 from chp_cosim.engines.interface import Cancelled
 
 _CONNECT_S: Final = 15
@@ -47,7 +47,9 @@ class DaskPool:
 
     def _check(self) -> None:
         if self._client.status != "running":
-            raise SimulationError("The Dask scheduler is gone. Finished runs are kept: run the batch again.")
+            raise SimulationError(
+                "The connection to the Dask scheduler was lost. Finished runs are kept, so run the batch again."
+            )
 
     def submit(self, job: Job, progress: Callable[[float], None]) -> Any:
         try:
@@ -78,8 +80,8 @@ class DaskPool:
         except Exception as error:
             self._check()
             raise SimulationError(
-                f"Dask could not run this ({type(error).__name__}: {error}). Check that its workers are alive and "
-                "have this version of chp-cosim."
+                f"Dask could not run this simulation ({type(error).__name__}: {error}). Check that the Dask workers "
+                "are running and have the same version of chp-cosim."
             ) from None
         if isinstance(value, Exception):
             raise value
@@ -132,7 +134,7 @@ def _do(parcel: _Parcel, contents: Mapping[str, bytes]) -> Any:
     except Cancelled:
         return SimulationError("The run was cancelled.")
     except OSError as error:
-        return SimulationError(f"The worker ran out of room, or could not use a file: {error!r}")
+        return lacking_resources(error)
     except (InputError, SimulationError) as error:
         text = str(error)
         for ours, theirs in moved.items():

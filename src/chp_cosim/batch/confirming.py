@@ -27,7 +27,10 @@ _SHOWN: Final = (
 def twin(scenario: Scenario) -> Scenario:
     """The same run in EnergyPlus, at the nearest step that this takes."""
     if scenario.demand is not None:
-        raise InputError("--confirm needs a building model for EnergyPlus, and [demand] is a file. Leave one out.")
+        raise InputError(
+            "--confirm needs a building model to run in EnergyPlus, but this scenario has a [demand] table instead. "
+            "Remove --confirm or [demand]."
+        )
     minutes = scenario.period.step_minutes
     step = minutes and min(STEPS_MINUTES, key=lambda each: abs(each - minutes))
     return scenario.with_values({"engine": "energyplus", "period.step_minutes": step})
@@ -37,7 +40,7 @@ def check_twins(plan: Plan) -> None:
     """Refuse, before the fast runs, a study that cannot be confirmed."""
     examples = {work.building: work.runs[0] for work in plan.requests.values() if work.is_fast and work.runs}
     if not examples:
-        raise InputError('--confirm runs the best of the fast engine again in EnergyPlus. Set engine = "fast".')
+        raise InputError('--confirm repeats fast runs in EnergyPlus, and this study has none. Set engine = "fast".')
     for run in examples.values():
         with naming(run.variant):
             twin(run.load())
@@ -65,7 +68,10 @@ class Ranking(NamedTuple):
         known = [run for run in finished if isinstance(run.row.get(self.indicator), int | float)]
         if finished and not known:
             self.check(finished[0].row)
-            raise InputError(f"--by: {self.indicator} is unknown in every run: it lacks a price, factor or baseline.")
+            raise InputError(
+                f"--by: no run has a value of {self.indicator}. Add the price, weighting factor or baseline that this "
+                "figure needs, or rank by another figure."
+            )
         return sorted(known, key=lambda run: run.row[self.indicator], reverse=self.highest)[:count]
 
     def columns(self, rank: int, row: Mapping[str, Any]) -> dict[str, Any]:

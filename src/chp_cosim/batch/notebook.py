@@ -53,7 +53,7 @@ def _as_html(table: pd.DataFrame, original: Collection[str]) -> str | None:
     for key in (key for key in varied if table[key].dtype.kind not in "fib"):
         shown[key] = table[key].map(labels.levels(table[key].dropna().unique()))
     body = shown.to_html(max_rows=_MOST_ROWS, na_rep="–", float_format=_number)
-    lines = [f"{len(table):,} runs, and {shown.shape[1]} of {table.shape[1]} columns. Savings are fractions."]
+    lines = [f"{len(table):,} runs; {shown.shape[1]} of {table.shape[1]} columns are shown. Savings are fractions."]
     return body + "".join(f"<p>{html.escape(line)}</p>" for line in [*lines, *cautions(table)])
 
 

@@ -67,7 +67,7 @@ def naming(variant: Variant) -> Iterator[None]:
         yield
     except InputError as error:
         values = ", ".join(f"{key} = {as_text(value):.80}" for key, value in variant.values.items())
-        raise InputError(f"{error}\nThis is in the run '{variant.name}' ({values or 'no changes'}).") from None
+        raise InputError(f"{error}\nThis error is in the run '{variant.name}' ({values or 'no changes'}).") from None
 
 
 def expand(study: Study, controllers: Path) -> Iterator[tuple[Variant, Scenario]]:

@@ -47,18 +47,18 @@ def run_batch(
     dry_run: bool = False,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Run a study, and return one row a run: ``name``, ``status``, the varied keys and the summary.
+    """Run a study, and return one row for each run: ``name``, ``status``, the varied keys and the summary.
 
     Parameters
     ----------
     study
         A `Study`, a study file or a preset.
     out
-        The batch's folder. Whatever it holds already is not simulated again. Left out, nothing is kept.
+        The batch's folder. Simulations that it already holds are reused. By default, no files are kept.
     jobs
-        How many simulations run at once. Left out, one for each core, or for each thread of the cluster.
+        How many simulations run at once. The default is one for each core, or for each thread of the cluster.
     scheduler
-        A ``distributed.Client``, or the address of a Dask scheduler. Left out, this computer does the work.
+        A ``distributed.Client``, or the address of a Dask scheduler. By default, this computer does the work.
     baseline
         ``False`` skips the baselines, and leaves the savings unknown.
     summaries_only
@@ -66,8 +66,9 @@ def run_batch(
     time_limit_s
         A simulation that takes longer is stopped, and its runs fail.
     confirm, by
-        Run the best ``confirm`` runs of the fast engine again in EnergyPlus. ``by`` is a key of the summary, best when
-        lowest unless it is a saving; ``"max:KEY"`` and ``"min:KEY"`` say which.
+        Run the best ``confirm`` runs of the fast engine again in EnergyPlus. ``by`` is the key of the summary that
+        ranks them: the highest saving is best, and the lowest of any other figure. ``"max:KEY"`` and ``"min:KEY"``
+        choose the direction.
     dry_run
         Check the study and list its runs, without simulating or writing anything.
     progress
@@ -76,10 +77,12 @@ def run_batch(
     Raises `InputError` for bad input, before any run starts. A run that fails is a row with ``status == "failed"`` and
     a ``reason``; a `ResultWarning` says how many there are, and how many have ``warnings``.
 
-    The table's ``plot()`` draws what was found, and the folder gets ``sensitivity.csv``.
+    The table's ``plot()`` draws the first chart of the batch's report, and returns the matplotlib axes. Its argument
+    ``figure`` chooses a column, ``chart`` is ``"effects"``, ``"heat-map"``, ``"seeds"``, ``"pareto"`` or a varied key,
+    and ``width_mm`` sets the size. With the arguments of pandas, such as ``x`` and ``y``, it is the plot of pandas.
     """
     if not isinstance(study, Study | str | os.PathLike):
-        raise InputError(f"run_batch() takes a Study, a file or a preset first, not {study!r:.100}.")
+        raise InputError(f"run_batch() needs a Study, a file or a preset as its first argument, not {study!r:.100}.")
     study = study if isinstance(study, Study) else Study.load(study)
     check_options(jobs, scheduler, time_limit_s, confirm)
     ranking, report = Ranking.parse(by), progress or (lambda stage, done, total: None)
@@ -117,8 +120,8 @@ def explaining(store: Store) -> Iterator[None]:
         yield
     except OSError as error:
         raise SimulationError(
-            f"The batch stopped, as a file could not be written or read: {error}. Finished runs are kept in "
-            f"{store.folder}. Make room and run the batch again, with --summaries-only to use less."
+            f"The batch stopped because a file could not be written or read: {error}. Finished runs are kept in "
+            f"{store.folder}. Free some disk space and run the batch again. With --summaries-only it needs less space."
         ) from None
 
 
@@ -128,7 +131,7 @@ def open_pool(jobs: int | None, scheduler: Any, time_limit_s: float) -> Pool:
 
 def check_options(jobs: int | None, scheduler: Any, time_limit_s: float, confirm: int) -> None:
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1 and (scheduler or jobs <= _MAX_JOBS)):
-        raise InputError(f"--jobs must be a whole number from 1 to {_MAX_JOBS}, not {jobs}. Or leave it out.")
+        raise InputError(f"--jobs must be a whole number from 1 to {_MAX_JOBS}, not {jobs}.")
     if not 0 < time_limit_s <= math.inf:
         raise InputError(f"--time-limit must be a number of seconds above 0, not {time_limit_s}.")
     if not isinstance(confirm, int) or confirm < 0:

@@ -24,10 +24,14 @@ def unit_problem(keys: int) -> dict[str, Any]:
 
 
 class Range(Section):
+    """The range of one key, written as `[low, high]` or as a table, such as `{ low = 1, high = 6, whole = true }`."""
+
     low: Number
+    """The lowest value, in the unit of the key."""
     high: Number
+    """The highest value, which must be above `low`."""
     whole: bool = False
-    """Draw whole numbers, both ends included."""
+    """Whether only whole numbers are drawn. Both ends are included, and must then be whole numbers."""
 
     @model_validator(mode="before")
     @classmethod
@@ -55,11 +59,19 @@ class Range(Section):
 
 
 class Sample(Section):
+    """Points that are drawn from ranges of values. Each key is uniform over its range and independent of the others."""
+
     method: Annotated[Method, one_of(*get_args(Method))] = "latin-hypercube"
+    """How the points are drawn. `"latin-hypercube"` and `"sobol"` (a Sobol sequence) fill the ranges evenly, and the
+    keys are then ranked by regression. `"morris"` gives elementary effects, and `"saltelli"` gives Sobol indices."""
     runs: Annotated[Whole, Field(ge=1)]
-    """The budget, of which Morris's and Saltelli's designs use as many whole blocks as fit."""
+    """The number of points. For k keys, `"morris"` uses blocks of k + 1 runs and `"saltelli"` blocks of k + 2. The
+    number is rounded down to whole blocks, and at least two blocks are needed. Use a power of two for the number of
+    runs with `"sobol"`, and for the number of blocks with `"saltelli"`."""
     seed: Annotated[Whole, Field(ge=0)] = 0
+    """The seed of the random numbers. The same seed gives the same points, in whatever order the ranges are written."""
     ranges: Annotated[dict[str, Range], Field(min_length=1)]
+    """The range of each sampled scenario key, as in `"chp.rated_power_w" = [3000, 8000]`."""
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
@@ -67,8 +79,8 @@ class Sample(Section):
         if block > 1 and self.runs < LEAST_BLOCKS * block:
             useful = (10 if self.method == "morris" else 256) * block
             raise ValueError(
-                f"{self.method} takes blocks of {block} runs for these ranges, and needs at least {LEAST_BLOCKS} of "
-                f"them. Set runs to {LEAST_BLOCKS * block} or more; {useful} is a usual start"
+                f"the method '{self.method}' needs at least {LEAST_BLOCKS} blocks of {block} runs for these ranges. "
+                f"Set runs to {LEAST_BLOCKS * block} or more; {useful} is a usual number to start with"
             )
         return self
 

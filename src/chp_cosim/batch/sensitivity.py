@@ -132,12 +132,12 @@ def doubts(effects: pd.DataFrame, layout: Layout) -> list[str]:
         return []
     runs = len(layout.table) // (len(list(layout.split(layout.grid, layout.table.index))) if layout.sampled else 1)
     if (least := effects["runs"].min()) < runs:
-        found.append(f"Runs failed or lack this figure, so some effects rest on only {least:,} of {runs:,} runs.")
+        found.append(f"Some runs failed or lack this figure, so some effects use only {least:,} of {runs:,} runs.")
     if "ST_conf" in effects and (widest := effects[["S1_conf", "ST_conf"]].max().max()) > _WIDEST:
         found.append(f"The Sobol indices are uncertain by up to ±{widest:.2f}. Raise sample.runs.")
     if "r2" in effects and (r2 := effects["r2"].min()) < _LEAST_R2:
         found.append(
-            f"A straight line explains only {r2:.0%} of the variance, so the coefficients may mislead. Use "
+            f"The linear regression explains only {r2:.0%} of the variance, so the coefficients may mislead. Use "
             'sample.method = "morris" or "saltelli".'
         )
     return found

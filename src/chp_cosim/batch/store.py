@@ -50,7 +50,9 @@ def read_index(folder: Path) -> dict[str, Any]:
             f"{folder / INDEX} is missing or damaged ({error}). Give a folder that a batch wrote."
         ) from None
     if newer:
-        raise InputError(f"{folder} has batch format {index['format_version']}, of a later release. Upgrade chp-cosim.")
+        raise InputError(
+            f"{folder} was written by a later release, in batch format {index['format_version']}. Upgrade chp-cosim."
+        )
     return index
 
 
@@ -79,7 +81,7 @@ class Store:
             lock.acquire(timeout=0)
         except Timeout:
             raise InputError(
-                f"Another batch is running in {self.folder}. Wait for it, or give another folder."
+                f"Another batch is running in {self.folder}. Wait until it has finished, or give another folder."
             ) from None
         try:
             for place in (self.folder, self.runs, self._records, self._simulations):

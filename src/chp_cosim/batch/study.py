@@ -29,8 +29,24 @@ class Variant(NamedTuple):
     values: dict[str, Any]
 
 
-class _Sampled(Section):
-    sample: Sample
+class StudyTables(Section):
+    """A study file is a scenario with one or more of these tables.
+
+    Its runs are every case, with every combination of the sweep, at every point of the sample. A study may have up to
+    100,000 runs. A key that is swept or sampled cannot also be in a case or be given with `--set`.
+    """
+
+    sweep: dict[str, list[Any]] | None = None
+    """A list of values for each scenario key, as in `"tank.volume_m3" = [0.3, 0.5, 1.0]`. Every combination is run.
+    A value may be a whole table, as in `load_management = [{ mode = "none" }, { mode = "shed", limit_w = 3200 }]`.
+    A field of the model is `"building.edit.Material.Wall Insulation.thickness"`; put a name that contains a dot in
+    double quotes, as in `'building.edit.Material."Board 0.5".thickness'`. An argument of the edit function is
+    `"building.edit_arguments.NAME"`. Paths are relative to the study file."""
+    cases: dict[str, dict[str, Any]] | None = None
+    """Named cases. Each table `[cases.NAME]` holds the scenario keys that the case changes. A name has 1 to 200
+    characters."""
+    sample: Sample | None = None
+    """Points that are drawn from ranges of values, to explore the ranges or for a sensitivity analysis."""
 
 
 class Study:
@@ -39,7 +55,7 @@ class Study:
     Parameters
     ----------
     scenario
-        What all runs share: a `Scenario`, a TOML file or a preset. Left out, the reference house.
+        What all runs share: a `Scenario`, a TOML file or a preset. The default is the reference house.
     sweep
         The values of each key, as in ``{"tank.volume_m3": [0.3, 0.5, 1.0]}``.
     cases
@@ -73,17 +89,17 @@ class Study:
         if controller is not None:
             if not isinstance(controller, type):
                 raise InputError(
-                    f"Pass the controller's class, as each run makes its own: controller={type(controller).__name__}. "
-                    'Give its arguments as keys, as in sweep={"control.on_below_c": [55]}.'
+                    f"Pass the controller's class and not an instance, as in controller={type(controller).__name__}. "
+                    'Each run creates its own instance. Give the arguments as keys, as in "control.on_below_c".'
                 )
             if "control.strategy" in self._keys or "control" in self._keys:
-                raise InputError("A study cannot both take a controller class and vary the strategy. Leave one out.")
+                raise InputError("A study cannot both take a controller class and vary the strategy. Remove one.")
             self._tables["control"] = {}  # the parameters of the strategy that it replaces are not its own
         self._controller = controller
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Self:
-        """Read a study file or a preset. ``overrides`` change what the runs share, or keys such as ``sample.runs``."""
+        """Read a study file or a preset. ``overrides`` change scenario keys, or study keys such as ``sample.runs``."""
         name, given = os.fspath(source), dict(overrides or {})
         if not Path(name).exists() and not Path(name).suffix and name.lower() not in (*PRESETS, *presets()):
             raise InputError(f"There is no study or file '{name}'. {suggest(name, PRESETS)}")
@@ -105,8 +121,8 @@ class Study:
         sweep, cases, sample = (self._table(data.pop(name, None), name) for name in _OWN_TABLES)
         if not (sweep or cases or sample):
             raise InputError(
-                f'{source}: nothing varies. Add [sweep], as in "tank.volume_m3" = [0.3, 0.5], or [cases] or [sample]; '
-                "or run one scenario with `chp-cosim run`."
+                f"{source}: nothing varies in this study. Add a table [sweep], [cases] or [sample], as in [sweep] with "
+                '"tank.volume_m3" = [0.3, 0.5]. To simulate a single scenario, use `chp-cosim run`.'
             )
         self._tables = data
         self._sample = self._read_sample(sample) if sample else None
@@ -130,17 +146,20 @@ class Study:
         self._keys = [*in_cases, *varied]
         for key in varied:
             if self._keys.count(key) > 1 or key in map(_spelled, map(split_key, overrides)):
-                raise InputError(f"{source}: '{key}' is swept or sampled, and also set or varied elsewhere. Keep one.")
+                raise InputError(
+                    f"{source}: '{key}' is swept or sampled, and is also in a case, in another table of the study or "
+                    "in --set. Keep one of these."
+                )
 
     def _table(self, value: object, name: str) -> Mapping[str, Any]:
         if not isinstance(value, Mapping | None):
             raise InputError(f"{self._source}: '{name}' must be a table: write [{name}], with its keys below.")
         return value or {}
 
-    def _read_sample(self, sample: Mapping[str, Any]) -> Sample:
+    def _read_sample(self, sample: Mapping[str, Any]) -> Sample | None:
         ranges = flatten(self._table(sample.get("ranges"), "sample.ranges"), ends=("low", "high"))
         table = {**sample, "ranges": {key: plain(value) for key, value in ranges}} if "ranges" in sample else sample
-        return validate(_Sampled, {"sample": table}, source=self._source, folder=self._folder).sample
+        return validate(StudyTables, {"sample": table}, source=self._source, folder=self._folder).sample
 
     def _listed(self, key: str, values: Any) -> Any:
         if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):

@@ -61,8 +61,8 @@ def perform(job: Job, monitor: Monitor) -> Any:
     ours = versions(job.scenario, job.sources.values())
     if different := [name for name, version in job.versions.items() if ours.get(name) != version]:
         raise SimulationError(
-            f"The worker has another version of {' and '.join(different)} than the batch was started with. Install "
-            "the same on both sides, and run the batch again."
+            f"The worker's version of {' and '.join(different)} differs from the version that started the batch. "
+            "Install the same version on every computer, and run the batch again."
         )
     _check_files(job)
     _prefer_own_modules(job)
@@ -119,7 +119,10 @@ def simulate(job: Job, monitor: Monitor) -> Simulated:
         key, first = judgings.pop(0)
         scenario, fingerprints = rebuild(job.scenario | first), _fingerprints_of(job)
         if (version := fingerprints.engine(scenario)["engine_version"]) != job.engine_version:
-            raise SimulationError(f"The worker's engine is {version}, and ours {job.engine_version}. Install the same.")
+            raise SimulationError(
+                f"The worker has version {version} of the engine, but the batch was started with version "
+                f"{job.engine_version}. Install the same version on every computer."
+            )
         result = single.run_alone(scenario, None, monitor, fingerprints)
         loose = filter(_may_be_output, job.sources.values())
         changed = [each.path.name for each in loose if read_source(each.path, (), True).digest != each.digest]

@@ -104,7 +104,11 @@ class Worker:
                 raise SimulationError(f"The worker's process crashed or was killed (code {self._process.wait()}).")
             else:
                 return kind, value
-        raise SimulationError(f"The run was stopped at its time limit of {limit_s:g} s. --time-limit raises it.")
+        raise SimulationError(f"The run was stopped at its time limit of {limit_s:g} s. Raise it with --time-limit.")
+
+
+def lacking_resources(error: OSError | MemoryError) -> SimulationError:
+    return SimulationError(f"The worker ran out of memory or disk space, or could not use a file: {error!r}")
 
 
 def _listen(lifeline: int, jobs: "queue.SimpleQueue[Job]") -> NoReturn:
@@ -146,6 +150,6 @@ def main() -> NoReturn:
         except (InputError, SimulationError) as error:
             send("raise", error)
         except (OSError, MemoryError) as error:
-            send("raise", SimulationError(f"The worker ran out of room, or could not use a file: {error!r}"))
+            send("raise", lacking_resources(error))
         except BaseException:
-            send("raise", SimulationError(f"chp-cosim itself failed; please report this.\n{traceback.format_exc()}"))
+            send("raise", SimulationError(f"This is a bug in chp-cosim. Please report it.\n{traceback.format_exc()}"))

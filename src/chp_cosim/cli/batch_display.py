@@ -2,6 +2,7 @@
 
 import re
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
@@ -9,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Final
 
 from rich.progress import BarColumn, Progress, TextColumn
 
-from chp_cosim.cli.display import console, note
+from chp_cosim.base.errors import ResultWarning
+from chp_cosim.cli.display import console, note, stdout_to_stderr
 from chp_cosim.cli.terminal_table import Column, lines_of, wrapped
 
 if TYPE_CHECKING:
@@ -56,6 +58,22 @@ def progress_bar() -> Iterator[Callable[[str, float, int], None]]:
         yield report
 
 
+@contextmanager
+def running() -> Iterator[Callable[[str, float, int], None]]:
+    """Show the progress of work that can be resumed. Its warnings are held back, to be shown after its figures."""
+    with stdout_to_stderr(), progress_bar() as progress, warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResultWarning)
+        try:
+            yield progress
+        except KeyboardInterrupt:
+            note("Stopped. Finished runs are kept. Run the same command again to continue.")
+            raise
+
+
+def note_simulations(table: "pd.DataFrame") -> None:
+    note(f"Simulations, baselines included: {table.attrs['simulated']:,} run, {table.attrs['reused']:,} reused.")
+
+
 def printable(text: str) -> str:
     """Users' text without the codes that would steer a terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
@@ -95,9 +113,9 @@ def show_results(table: "pd.DataFrame") -> None:
     figures |= {key: title for key, title in _FIGURES.items() if key in table and table[key].abs().max() > 1e-3}
     print_table(table.head(_MOST_ROWS), plain, figures)
     if len(table) > _MOST_ROWS:
-        print(f"and {len(table) - _MOST_ROWS:,} more")
+        print(f"and {len(table) - _MOST_ROWS:,} more runs")
     if (by := table.attrs["by"]) and "rank" in table:
-        print(f"\nThe best by {by}, in both engines:")
+        print(f"\nThe best runs by {by}, in both engines:")
         both = {by: "fast", f"energyplus_{by}": "EnergyPlus"}
         unmet = {"heat_unmet_kwh": "unmet kWh, fast", "energyplus_heat_unmet_kwh": "unmet kWh, EnergyPlus"}
         print_table(

@@ -40,8 +40,8 @@ def batch_in(sources: object, options: Mapping[str, object]) -> Path | None:
     folder = next((Path(each) for each in given if isinstance(each, str | os.PathLike) and is_batch(Path(each))), None)
     if folder and (len(given) > 1 or any(value not in (None, {}) for value in options.values())):
         raise InputError(
-            f"{folder} is a batch, whose report shows its own table and takes nothing else. Name runs in "
-            f"{folder / 'runs'} to compare them, or run the batch again with other prices or weights."
+            f"{folder} is a batch, and the report of a batch takes no other results or options. To compare runs, give "
+            f"their folders in {folder / 'runs'}. To use other prices or weighting factors, run the batch again."
         )
     return folder
 
@@ -121,9 +121,9 @@ def _explorer(layout: Layout) -> list[Block]:
     if not layout.figures() or not _keys(layout):
         return []
     frame = style.figure([], height=440, xaxis=style.axis(""), yaxis=style.axis(""))
-    caption = "Each marker is a run, and open ones have warnings, such as unmet heat."
-    caption += f" Of more than {_MOST_POINTS:,} runs, an even selection is drawn." * (len(layout.done) > _MOST_POINTS)
-    front = " A run is on the Pareto front if no other in its group is as good in both figures and better in one."
+    caption = "Each marker is a run. Open markers are runs with warnings, such as unmet heat."
+    caption += f" An even selection of {_MOST_POINTS:,} runs is drawn." * (len(layout.done) > _MOST_POINTS)
+    front = " A run is on the Pareto front if no run in its group is as good in both figures and better in one."
     return [Chart("Against a key", frame, caption), Chart("Trade-off", frame, caption + front)]
 
 
@@ -140,7 +140,7 @@ def _runs(layout: Layout) -> Table:
     keys = [key for key in _keys(layout) if key != "name"]
     shown = findings.columns_table("All runs", table, ["name", "status", *keys], figures)
     cut = f" The first {_MOST_ROWS:,} in that order are shown." if len(table) > _MOST_ROWS else ""
-    return replace(shown, caption=f"Press a heading to sort by it.{cut} Every column is in results.csv.")
+    return replace(shown, caption=f"Click a heading to sort by that column.{cut} Every column is in results.csv.")
 
 
 def _confirmed(table: pd.DataFrame) -> list[Table]:
@@ -149,7 +149,7 @@ def _confirmed(table: pd.DataFrame) -> list[Table]:
     best = table.dropna(subset="rank").sort_values("rank")
     keys = list(dict.fromkeys([by, "primary_energy_kwh", "co2_kg", "chp_starts", "heat_unmet_kwh"]))
     title, plain = (
-        f"The best by {labels.in_sentence(labels.words(by))}, in both engines",
+        f"The best runs by {labels.in_sentence(labels.words(by))}, in both engines",
         ["rank", "name", f"{PREFIX}status"],
     )
     shown = findings.columns_table(title, best, plain, [start + key for key in keys for start in ("", PREFIX)])

@@ -17,7 +17,11 @@ from chp_cosim.tuning.problem import Problem, Values
 TUNED, HELD_OUT, ENERGYPLUS = "tuned on", "held out", "EnergyPlus"
 Stages = dict[str, list[Design]]
 """The winner, and after it the untuned scenario if that can be run."""
-_WHERE: Final = {TUNED: "where it was tuned", HELD_OUT: "under the held-out conditions", ENERGYPLUS: "in EnergyPlus"}
+_WHERE: Final = {
+    TUNED: "under the training conditions",
+    HELD_OUT: "under the held-out conditions",
+    ENERGYPLUS: "in EnergyPlus",
+}
 _SIZES: Final = (sizes.CHP, sizes.TANK, sizes.BOILER, "chp.efficiency_of_size")
 _EDGE: Final = 0.02
 
@@ -73,14 +77,14 @@ def _change(figure: str, winner: Design, untuned: Design) -> str:
     if not math.isfinite(new - old) or new == old:
         return "the same" if new == old else "unknown"
     size = f"{abs(new - old) / abs(old) * 100:.3g} %" if old > 0 else f"{abs(new - old):,.4g} {labels.unit_of(figure)}"
-    size = f"{abs(new - old) * 100:.3g} points" if labels.is_share(figure) else size.strip()
+    size = f"{abs(new - old) * 100:.3g} percentage points" if labels.is_share(figure) else size.strip()
     return f"{size} {'higher' if new > old else 'lower'}"
 
 
 def gains(problem: Problem, stages: Stages) -> Iterator[str]:
     for aim in problem.aims if len(stages[TUNED]) > 1 else ():
         changes = ", ".join(f"{_change(aim.indicator, *pair)} {_WHERE[stage]}" for stage, pair in stages.items())
-        yield f"{labels.words(aim.indicator)}, against the untuned scenario: {changes}."
+        yield f"Compared with the untuned scenario, the figure '{labels.words(aim.indicator)}' is {changes}."
 
 
 def doubts(problem: Problem, stages: Stages) -> Iterator[str]:
@@ -90,19 +94,28 @@ def doubts(problem: Problem, stages: Stages) -> Iterator[str]:
         if own.reason:
             yield f"The winner failed {_WHERE[stage]}: {own.reason}"
         elif fails := own.fails(problem.constraints):
-            yield f"The winner breaks {', '.join(fails)} {_WHERE[stage]}. Leave a margin, or widen [tune.train]."
+            yield (
+                f"The winner violates {', '.join(fails)} {_WHERE[stage]}. Tighten the limit to leave a margin, or add "
+                "conditions to [tune.train]."
+            )
         for other in (other for other in others if not other.fails(problem.constraints)):
             if all(theirs <= ours for ours, theirs in zip(scores(problem, own), scores(problem, other), strict=True)):
                 yield f"The winner is no better than the untuned scenario {_WHERE[stage]}."
         said = [] if stage == TUNED else winner.warnings
         yield from (f"The winner, {_WHERE[stage]}: {text}" for text in own.warnings if text not in said)
     if HELD_OUT not in stages:
-        yield "The winner was tested on nothing but what it was tuned on. Name other data in [tune.test]."
+        yield "The winner was run only under the training conditions. Add other conditions to [tune.test]."
     elif scores(problem, winner) == scores(problem, stages[HELD_OUT][0]):
-        yield "The held-out conditions change no result, so they test nothing. Name others in [tune.test]."
+        yield "The held-out conditions give the same result as the training conditions. Put others in [tune.test]."
     if not _sizes(winner):
-        yield "Sizes that are left open follow each condition's demand, so the plant is not the same in all. Give them."
+        yield (
+            "The plant differs between the training conditions, because sizes that the scenario does not give are "
+            "chosen from the demand. Give the sizes of the CHP, the tank and the boiler."
+        )
     for key, limits in problem.settings.ranges.items():
         share = (winner.values[key] - limits.low) / (limits.high - limits.low)
         if min(share, 1 - share) < _EDGE:
-            yield f"The winner's {key}, {winner.values[key]:g}, is at the end of its range. A wider one may do better."
+            yield (
+                f"The winner's {key}, {winner.values[key]:g}, is at the end of its range. A wider range may give a "
+                "better result."
+            )

@@ -31,23 +31,43 @@ _Listed = Annotated[list[Any], Field(min_length=1)]
 
 
 class Settings(Section):
+    """The `[tune]` table. A tuning file is a scenario with this table, and it uses the fast engine by default."""
+
     by: Annotated[
         tuple[str, ...],
         BeforeValidator(lambda by: [by] if isinstance(by, str) else by),
         Field(min_length=1, max_length=2),
     ] = ("primary_energy_kwh",)
+    """The objective: one key of the summary, or a list of two for a Pareto front. A saving is maximised, and any other
+    figure is minimised. Write `"max:KEY"` or `"min:KEY"` to choose the direction yourself."""
     trials: Annotated[Whole, Field(ge=1, le=MAX_TRIALS)] = 64
+    """The number of designs that are tried."""
     at_once: Annotated[Whole, Field(ge=1, le=MAX_TRIALS)] = 8
-    """Trials that are proposed together. It is no option of the command, as the outcome depends on it."""
+    """The number of trials that the optimiser proposes together. With fewer it needs fewer trials, and with more it
+    keeps a large cluster busy. The result depends on this number, but not on the number of workers."""
     seed: Annotated[Whole, Field(ge=0, lt=2**32)] = 0
+    """The seed of the optimiser's random numbers."""
     max_unmet_heat: Share = UNMET_TOLERANCE
+    """The largest fraction of the heat demand that a feasible design may leave unmet."""
     max_unmet_electricity: Share = 0.0
+    """The largest fraction of the electricity demand that a feasible design may leave unmet."""
     at_most: dict[str, Number] = Field(default_factory=dict)
+    """Upper limits on keys of the summary, as in `at_most = { chp_starts = 300 }`."""
     at_least: dict[str, Number] = Field(default_factory=dict)
+    """Lower limits on keys of the summary."""
     ranges: dict[str, Range] = Field(default_factory=dict)
+    """The range of each numeric scenario key that is tuned, as in `"control.on_below_c" = [48, 62]`."""
     choices: dict[str, Annotated[list[Any], Field(min_length=2)]] = Field(default_factory=dict)
+    """Two or more values to choose from for each key, as in `"chp.unit" = ["senertec-dachs", "neotower-2"]`."""
     train: dict[str, _Listed] = Field(default_factory=dict)
+    """The training conditions: a list of values for each key, as in `"occupants.seed" = [1, 2]`, with up to 100
+    combinations. A trial's objective is the mean over them, and the constraints must hold in each. If the table is
+    empty, the scenario's own conditions are used."""
     test: dict[str, _Listed] | None = None
+    """The held-out conditions under which the winner is tested. They replace those of `train` key by key, and must
+    differ from them. An empty table means no test. The default is the next three occupant seeds if the scenario has
+    `[occupants]`, and otherwise a bundled weather file that was not used for training. With a demand file there is no
+    default, so name another `demand.file` or another period."""
 
 
 class _Tuned(Section):
@@ -69,15 +89,15 @@ class Problem(Study):
         elif isinstance(source, str | os.PathLike):
             tables, self._source, self._folder = read_tables(source, "tuning", [], or_preset=True)
         else:
-            raise InputError(f"tune() takes a Scenario, a file or a preset first, not {source!r:.100}.")
+            raise InputError(f"tune() needs a Scenario, a file or a preset as its first argument, not {source!r:.100}.")
         own = {key: value for key, value in overrides.items() if split_key(key)[0] == "tune"}
         self._overrides = {key: value for key, value in overrides.items() if key not in own}
         own |= {f"tune.{key}": plain(value) for key, value in given.items() if value is not None}
         self._tables, self._typed = {"engine": "fast"} | apply_overrides(tables, own), frozenset(texts_in(own))
         if stray := [name for name in ("sweep", "cases", "sample") if name in self._tables]:
             raise InputError(
-                f"{self._source}: a tuning takes no [{stray[0]}]. Put the keys to tune in [tune.ranges], and the "
-                "weather or seeds to tune on in [tune.train]."
+                f"{self._source}: a tuning file cannot have [{stray[0]}]. Put the keys to tune in [tune.ranges], "
+                "and the weather or seeds to tune on in [tune.train]."
             )
         self.settings = settings = self._read_settings(self._table(self._tables.pop("tune", None), "tune"))
         self.tuned = [*settings.ranges, *settings.choices]
@@ -87,7 +107,9 @@ class Problem(Study):
                 f'{self._source}: nothing is tuned. Add [tune.ranges], as in "control.on_below_c" = [50, 60].'
             )
         if twice := [key for key in self._keys if self._keys.count(key) > 1 or key in self._overrides]:
-            raise InputError(f"{self._source}: '{twice[0]}' is in [tune], and also set or varied elsewhere. Keep one.")
+            raise InputError(
+                f"{self._source}: '{twice[0]}' is in two tables of [tune], or in [tune] and in --set. Keep one of them."
+            )
         self._take_controller(controller)
         try:
             self.aims = [Ranking.parse(by) for by in settings.by]

@@ -40,17 +40,21 @@ class Tuning:
     best: dict[str, Any] | None
     """The winner's value of each tuned key, or ``None`` if no trial meets the constraints."""
     trials: pd.DataFrame
-    """One row a trial, as a batch has them, with ``feasible``, what it ``fails`` and whether it is ``on_front``. Its
-    figures are the means over the conditions that were tuned on."""
+    """One row for each trial, with its figures as means over the training conditions. ``feasible`` says whether it
+    meets the constraints, ``fails`` names those that it violates, and ``on_front`` marks the Pareto front."""
     checks: pd.DataFrame
-    """The winner and the untuned scenario: where they were tuned, under the held-out conditions, and in EnergyPlus."""
+    """The figures of the winner and of the untuned scenario, as the column ``design`` says. ``stage`` is ``tuned on``,
+    ``held out`` or ``EnergyPlus``. The untuned rows are missing if the controller has a parameter with no default."""
     verdict: str
+    """A few sentences that name the winner and compare it with the untuned scenario."""
     warnings: tuple[str, ...]
+    """The reasons to doubt the winner."""
 
     def __repr__(self) -> str:
         return f"<Tuning: {self.verdict}>"
 
     def to_json(self) -> str:
+        """The whole outcome as JSON text, as ``chp-cosim tune --json`` prints it."""
         content = {key: getattr(self, key) for key in ("best", "verdict", "warnings")}
         content |= {"checks": records(self.checks), "trials": records(self.trials)}
         return json.dumps({"format_version": FORMAT_VERSION, **content}, indent=2, allow_nan=False, default=str)
@@ -77,20 +81,20 @@ def tune(
     source
         A file with a ``[tune]`` table, a `Scenario` or a preset. A file that names no engine is run on the fast one.
     overrides
-        Keys to change, those of ``[tune]`` among them, as in ``{"tune.trials": 200, "tune.at_most.chp_starts": 300}``.
+        Scenario keys or keys of ``[tune]`` to change, as in ``{"tune.trials": 200, "tune.at_most.chp_starts": 300}``.
     ranges, by
         Short for ``tune.ranges`` and ``tune.by``, as in ``{"control.on_below_c": [50, 60]}`` and ``"co2_kg"``.
     controller
         A class to use in place of the scenario's strategy. The keys under ``control`` are its arguments.
     out
-        The tuning's folder. Whatever it holds already is not simulated again. Left out, nothing is kept.
+        The tuning's folder. Simulations that it already holds are reused. By default, no files are kept.
     confirm
-        ``False`` takes the fast engine's word.
+        ``False`` skips the confirmation of the winner in EnergyPlus.
     jobs, scheduler, time_limit_s, progress
         As for `run_batch`. The outcome does not depend on how many workers there are.
 
-    Raises `InputError` for bad input, and `SimulationError` if none of the first trials can be run. Whatever must be
-    known before the winner is used is issued as a `ResultWarning`.
+    Raises `InputError` for bad input, and `SimulationError` if none of the first trials can be run. Each reason to
+    doubt the winner is issued as a `ResultWarning`.
     """
     problem = Problem(source, overrides or {}, {"ranges": ranges, "by": by}, controller)
     check_options(jobs, scheduler, time_limit_s, 0)
@@ -128,12 +132,13 @@ class _Tuner:
             stages = checks.run_stages(self.bench, pair, self.held_out, confirm, self.progress)
             rows = list(checks.rows(problem, stages, self.held_out))
             doubts += checks.doubts(problem, stages)
-            best = f"The best compromise of the {len(front):,} on the front" if len(problem.aims) > 1 else "The best"
+            compromise = f"The best compromise among the {len(front):,} trials on the Pareto front"
+            best = compromise if len(problem.aims) > 1 else "The best"
             values = ", ".join(f"{key} = {value}" for key, value in winner.values.items())
             verdict = f"{len(feasible):,} of {len(trials):,} trials meet the constraints. {best} is {winner.name}"
             verdict = " ".join([f"{verdict}, with {values}.", *checks.gains(problem, stages)])
             if checks.ENERGYPLUS not in stages and winner.runs[0].row["engine"] == "fast":
-                verdict += " It was not run in EnergyPlus" + ", as [demand] has no building model" * confirm + "."
+                verdict += " It was not run in EnergyPlus" + ", because [demand] has no building model" * confirm + "."
         else:
             verdict = self._why_none(trials)
         table = self._table(trials, {design.name for design in feasible}, {design.name for design in front})
@@ -165,7 +170,7 @@ class _Tuner:
                 self.bench.run(
                     {trials[0].name: trials[0].values}, self.problem.training, self._showing(0, 0), lenient=False
                 )
-                raise SimulationError(f"The first {len(trials)} trials all failed. The first: {trials[0].reason}")
+                raise SimulationError(f"The first {len(trials)} trials all failed. The first error: {trials[0].reason}")
         return trials
 
     def _check_with(self, design: Design) -> None:
@@ -181,28 +186,33 @@ class _Tuner:
                     )
                 if key != "payback_years":
                     raise InputError(
-                        f"{problem._source}: [tune]: {key} is unknown. The scenario lacks a price or a factor."
+                        f"{problem._source}: [tune]: {key} cannot be calculated. Add the price or the weighting "
+                        "factor that it needs to the scenario."
                     )
         trained = [self.bench.scenario(design.name, design.values | each) for each in problem.training]
         self.held_out = problem.held_out(trained)
         for condition in self.held_out:
             if self.bench.scenario("test", design.values | condition) in trained:
-                raise InputError(f"{problem._source}: [tune.test] has {condition}, which is tuned on too. Name others.")
+                raise InputError(
+                    f"{problem._source}: [tune.test] has the condition {condition}, which is also used for training. "
+                    "Give a test condition that differs from the training conditions."
+                )
             self.bench.check("test", design.values | condition)
 
     def _why_none(self, trials: Sequence[Design]) -> str:
         constraints = self.problem.constraints
         nearest = min(trials, key=lambda design: sum(map(design.excess, constraints)))
         misses = [
-            f"{each} with {(max if each.is_ceiling else min)(each.measure(run.row) for run in nearest.runs):.4g}"
+            f"{each} with a value of "
+            f"{(max if each.is_ceiling else min)(each.measure(run.row) for run in nearest.runs):.4g}"
             for each in constraints
             if nearest.excess(each)
         ]
         if not misses:
             return f"No trial that meets the constraints has a value of {' and '.join(self.problem.settings.by)}."
         return (
-            f"No trial meets the constraints. The nearest is {nearest.name}, which breaks {', '.join(misses)}. Widen "
-            "the ranges, raise tune.trials, or relax that."
+            f"No trial meets the constraints. The nearest is {nearest.name}, which violates {', '.join(misses)}. "
+            "Widen the ranges, raise tune.trials, or relax the constraints."
         )
 
     def _table(self, trials: Sequence[Design], feasible: set[str], front: set[str]) -> pd.DataFrame:
@@ -228,5 +238,5 @@ class _Tuner:
         write_table(folder, table)
         if winner:
             write_csv(folder / CHECKS, frame(table.attrs["checks"]))
-            heading = f"# The winner, {winner.name}, under the first of the conditions that it was tuned on.\n"
+            heading = f"# The winner, {winner.name}, under the first of the training conditions.\n"
             write_file(folder / BEST, heading + tomli_w.dumps(to_tables(winner.runs[0].load())), overwrite=True)

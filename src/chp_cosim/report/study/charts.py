@@ -26,10 +26,11 @@ _MOST_TEXTS: Final = 64
 _SECOND: Final = ("present_cost", "operating_cost", "chp_starts", "grid_export_kwh", "co2_kg", "primary_energy_kwh")
 _NEGLIGIBLE: Final = 1e-6
 _METHODS: Final = {
-    "main_effect": "The main effect is the highest less the lowest of a key's means, each over all the other keys.",
-    "mu_star": "μ* of Morris's method is the mean size of a key's effect, scaled to its whole range.",
-    "ST": "Sobol indices are shares of the variance: of a key alone (first order), and with its interactions (total).",
-    "src": "A standardised regression coefficient is the change, in standard deviations, for one of the key's.",
+    "main_effect": "The main effect is the difference between the highest and the lowest mean at a key's values.",
+    "mu_star": "μ* of Morris's method is the mean absolute elementary effect of a key, scaled to its whole range.",
+    "ST": "Sobol indices are the shares of the variance due to a key alone (first order) or with interactions (total).",
+    "src": "A standardised regression coefficient is the change in the figure per change in the key, both measured in "
+    "standard deviations.",
 }
 
 
@@ -58,12 +59,12 @@ class Charts:
 
     def __init__(self, layout: Layout, figure: str) -> None:
         if figure not in (known := layout.figures()):
-            raise InputError(f"The batch has no figure '{figure}' that is known in any run. {suggest(figure, known)}")
+            raise InputError(f"No run of the batch has a value of '{figure}'. {suggest(figure, known)}")
         self.layout, self.figure, self.label = layout, figure, labels.label(figure)
         self.scale = 100.0 if labels.is_share(figure) else 1.0
         self.values = self._scaled(figure)
         self.rows, self.warned = self.values.index, fell_short(layout.done)
-        self.flawed = "trials that break a constraint"
+        self.flawed = "trials that violate a constraint"
         if layout.method != "tuned":
             self.warned, self.flawed = self.warned | layout.done["warnings"].notna(), "runs with warnings or shed load"
             self.flawed = self.flawed if fell_short(layout.done).any() else "runs with warnings"
@@ -123,7 +124,7 @@ class Charts:
         what = {"main_effect": "Main effect on", "mu_star": "μ* of", "ST": "Sobol index of", "src": "Coefficient of"}
         unit = effect_unit(self.figure) if measure in ("main_effect", "mu_star") else ""
         x_label = f"{what[measure]} {labels.in_sentence(labels.words(self.figure))}" + f" ({unit})" * bool(unit)
-        caption = _METHODS[measure] + " Whiskers are 95 % intervals." * (measure != "main_effect")
+        caption = _METHODS[measure] + " Error bars are 95 % confidence intervals." * (measure != "main_effect")
         caption += _cut(len(groups), _MOST_PANELS, "groups") + _cut(len(self.strength), _MOST_NAMES, "keys")
         return Plot("effects", "Effects, ranked", caption, x_label, "", panels, [_name(key) for key in keys])
 
@@ -150,8 +151,12 @@ class Charts:
         layout = self.layout
         others = [labels.in_sentence(_name(k)) for k in layout.grid if k not in (*shown, *self.idle, layout.climate)]
         others += ["the sample"] * bool(layout.sampled)
-        tilted = " Failed runs are left out, which tilts the means." * (len(self.rows) < len(layout.table))
-        return f"Each value is the mean over {listed(others)}.{tilted}" if others else "Each value is that of a run."
+        tilted = " Failed runs are left out, which biases the means." * (len(self.rows) < len(layout.table))
+        return (
+            f"Each value is the mean over {listed(others)}.{tilted}"
+            if others
+            else "Each value is the result of one run."
+        )
 
     def _lines(self, key: str) -> Plot:
         layout, order = self.layout, self.layout.order(key)
@@ -180,7 +185,8 @@ class Charts:
 
         further = self._further(key, second)
         panels, cut = self._panels(panel, *further, split=key != layout.climate)
-        caption = self._averaged(key, second, *further) + " Whiskers span the seeds." * bool(layout.seeds)
+        caption = self._averaged(key, second, *further)
+        caption += " Error bars show the range over the seeds." * bool(layout.seeds)
         caption += self._hollow() + cut
         caption += _cut(len(layout.order(key)), len(order), "values")
         axes = (labels.label(key), self.label) if is_number else (self.label, "")
@@ -205,7 +211,7 @@ class Charts:
         order = [] if self.layout.is_number(key) else list(dict.fromkeys(table[key].astype(str)))
         panels, cut = self._panels(panel)
         caption = "Each marker is a run." + self._hollow() + cut
-        caption += f" A panel shows at most {_MOST_POINTS:,}, evenly chosen." * (len(self.rows) > _MOST_POINTS)
+        caption += f" A panel shows an even selection of {_MOST_POINTS:,} runs." * (len(self.rows) > _MOST_POINTS)
         axes = (self.label, "") if order else (labels.label(key), self.label)
         title, legend = f"By {labels.in_sentence(_name(key))}", labels.label(second) if second else ""
         return Plot(key, title, caption, *axes, panels, list(labels.levels(order).values()), legend_title=legend)
@@ -261,7 +267,7 @@ class Charts:
         caption = "Each marker is one seed."
         if keys and keys != ["name"]:
             caption += f" A row is named by its {listed([labels.in_sentence(labels.label(key)) for key in keys])}."
-        caption += f" These are the best {len(order)} of {len(means):,}." * (len(means) > len(order))
+        caption += f" The best {len(order)} of {len(means):,} designs are shown." * (len(means) > len(order))
         return Plot("seeds", "Spread over seeds", caption + self._hollow() + cut, self.label, "", panels, order)
 
     def _pareto(self) -> Plot | None:
@@ -296,8 +302,8 @@ class Charts:
         panels, cut = self._panels(panel)
         caption = "Rings mark the runs that no other run under the same conditions beats in both figures."
         caption += " Each marker is the mean over the seeds." * bool(layout.seeds) + self._hollow()
-        left = "break a constraint" if "feasible" in layout.table else "leave demand unmet or shed it"
-        caption += f" Runs that {left} are kept off the front." * bool(points["short"].any())
+        left = "violate a constraint" if "feasible" in layout.table else "leave demand unmet or shed it"
+        caption += f" Runs that {left} are excluded from the front." * bool(points["short"].any())
         caption += cut + _cut(len(colours), len(PALETTE), "groups")
         return Plot("pareto", "Pareto front", caption, self.label, labels.label(second), panels)
 

@@ -53,9 +53,9 @@ def _ranking(charts: Charts) -> Iterator[str]:
     if rest:
         text += f", then on {listed([f'{_key(k)} ({_amount(charts.strength[k] * scale)})' for k in rest[:2]])}"
     groups = charts.effects["group"].nunique()
-    yield f"{text}, in the mean of {groups} groups." if groups > 1 else f"{text}."
+    yield f"{text}, averaged over {groups} groups." if groups > 1 else f"{text}."
     if charts.idle:
-        yield f"No effect was found of {listed([_key(key) for key in charts.idle])}."
+        yield f"No effect was found for {listed([_key(key) for key in charts.idle])}."
 
 
 def _seeds(charts: Charts) -> Iterator[str]:
@@ -63,8 +63,8 @@ def _seeds(charts: Charts) -> Iterator[str]:
         runs = charts.values.groupby(charts.designs(charts.rows))
         spans, unit = runs.max() - runs.min(), effect_unit(charts.figure)
         yield (
-            f"Runs that differ only in their seed span {_amount(spans.mean(), unit)} on average, and at most "
-            f"{_amount(spans.max(), unit)}."
+            f"The range of the runs that differ only in their seed is {_amount(spans.mean(), unit)} on average, and "
+            f"at most {_amount(spans.max(), unit)}."
         )
 
 
@@ -82,11 +82,15 @@ def _best(charts: Charts) -> Iterator[str]:
         row = (means[rows] * sign).idxmin()
         values = [labels.setting(key, str(layout.levels.at[row, key])) for key in keys]
         values += [labels.setting(key, cell(layout.table.at[row, key], ".4g")) for key in charts.sampled]
-        amount = _amount(means[row], labels.unit_of(charts.figure)) + " in the mean over seeds" * bool(layout.seeds)
-        opening = f"With {group}, it" if group else "It"
+        amount = _amount(means[row], labels.unit_of(charts.figure)) + " averaged over the seeds" * bool(layout.seeds)
+        what = labels.words(charts.figure)
+        opening = f"With {group}, {labels.in_sentence(what)}" if group else what
         yield f"{opening} is {'highest' if sign < 0 else 'lowest'}, at {amount}, for {listed(values)}."
     if short.any():
-        yield f"{short.sum():,} runs left demand unmet or shed it. They count in the effects, and never as the best."
+        yield (
+            f"Demand was unmet or shed in {short.sum():,} of the runs. These runs are included in the effects, but "
+            "they are never chosen as the best."
+        )
 
 
 def effects_table(charts: Charts) -> Table | None:
@@ -144,4 +148,4 @@ def checks_table(table: pd.DataFrame) -> Table | None:
         return None
     checks = pd.DataFrame(rows).assign(fails=lambda data: data["fails"].fillna("nothing"))
     plain = ["design", "stage", "conditions", "fails"]
-    return columns_table("The winner, checked", checks, plain, [str(k) for k in checks if k not in plain])
+    return columns_table("Checks of the winner", checks, plain, [str(k) for k in checks if k not in plain])

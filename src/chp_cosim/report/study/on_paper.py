@@ -64,7 +64,7 @@ def show(table: pd.DataFrame, figure: str | None, chart: str | None, *, width_mm
 
     layout = Layout(table)
     if layout.done.empty:
-        raise InputError("There is nothing to draw, as no run has finished. See the column 'reason'.")
+        raise InputError("There is nothing to draw, because no run has finished. See the column 'reason'.")
     charts = Charts(layout, figure or leading(layout)[0])
     plots = {plot.name: plot for plot in charts.all().values()}
     keys = [*layout.grid, *layout.sampled]

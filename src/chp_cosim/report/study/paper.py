@@ -37,8 +37,13 @@ def write_paper_files(
 ) -> list[Path]:
     """Write a batch's charts as PDF and SVG, and its tables as LaTeX, into the folder ``out``. Returns the files.
 
-    ``batch`` is a batch's folder, or the table that `run_batch` returned. ``figures`` are its columns to draw; left
-    out, the one that its page opens with. ``width_mm`` is that of the journal's column, at which the text is 7 points.
+    ``batch`` is a batch's folder, or the table that `run_batch` returned. ``figures`` are the columns to draw; the
+    default is the column that the batch's report opens with. ``width_mm`` is the width of the journal's column, from 50
+    to 300 mm, and the text is 7 points at that width. Panels are placed side by side if each gets at least 58 mm.
+
+    Each chart is written as ``FIGURE-CHART.pdf``, with its TrueType font embedded, and as ``FIGURE-CHART.svg``, with
+    editable text. ``figures.tex`` has a ``figure`` environment for each chart. The tables are ``*-table.tex``. They
+    need the LaTeX package ``booktabs``, and also ``longtable`` if they have more than 45 rows.
 
     Raises `InputError` for bad input, and for a file that exists unless ``overwrite`` is true.
     """
