@@ -29,26 +29,19 @@ def assess(
     source: Annotated[
         list[Path],
         typer.Argument(
-            metavar="DIR|METERS...", help="A result's folder, or one site's files of meters: CSV, xlsx, XML."
+            metavar="DIR|METERS...", help="A result folder, or the meter files of one site (CSV, xlsx or XML)."
         ),
     ],
-    definition: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME|FILE", help="Judge by this definition; repeat for more. Default: all bundled."),
+    definition: files.Definitions = None,
+    baseline: files.Baseline = None,
+    tariff: files.Tariff = None,
+    economics: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A TOML file with an [economics] table.")
     ] = None,
-    baseline: Annotated[Path | None, typer.Option(help="The folder or meter file to reckon savings against.")] = None,
-    tariff: Annotated[Path | None, typer.Option(help="A TOML file with a [tariff] table.")] = None,
-    economics: Annotated[Path | None, typer.Option(help="A TOML file with an [economics] table.")] = None,
-    set_: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A key of [assessment], as in year=2030.")
-    ] = None,
-    floor_area: Annotated[float | None, typer.Option(metavar="M2", help="For figures per m².")] = None,
-    chp_fuel: Annotated[
-        str | None, typer.Option(metavar="natural-gas|biogas|hydrogen", help="What the CHP burns.")
-    ] = None,
-    boiler_fuel: Annotated[
-        str | None, typer.Option(metavar="natural-gas|biogas|hydrogen", help="What the boiler burns.")
-    ] = None,
+    set_: files.Settings = None,
+    floor_area: files.FloorArea = None,
+    chp_fuel: files.ChpFuel = None,
+    boiler_fuel: files.BoilerFuel = None,
     column: files.Columns = None,
     cumulative: files.Cumulative = None,
     gas_kwh_per_m3: files.GasValue = None,
@@ -63,7 +56,7 @@ def assess(
     step_minutes: files.Step = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print every table as JSON, and nothing else.")] = False,
 ) -> None:
-    """Judge a result or measured data: indicators, nZEB definitions and cost."""
+    """Assess a result or measured data by its indicators, the nZEB definitions and its cost."""
     from rich.console import Console
 
     from chp_cosim import assessment

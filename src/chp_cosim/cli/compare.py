@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from chp_cosim.base.errors import ResultWarning
-from chp_cosim.cli.run import Settings, free_folder, parse_settings
+from chp_cosim.cli.run import Folder, Model, Settings, Weather, free_folder, parse_settings
 
 if TYPE_CHECKING:
     from chp_cosim.comparison.outcome import Comparison
@@ -22,31 +22,45 @@ _HEADS = (
 def compare(
     scenario: Annotated[
         str | None,
-        typer.Argument(metavar="[SCENARIO.toml | PRESET]", help="Left out: a year of realistic-house."),
+        typer.Argument(
+            metavar="[SCENARIO.toml | PRESET]", help="The building to use. The default is a year of realistic-house."
+        ),
     ] = None,
     settings: Settings = None,
-    model: Annotated[str | None, typer.Option(help="Short for --set building.model=...")] = None,
-    weather: Annotated[str | None, typer.Option(help="Short for --set building.weather=...")] = None,
+    model: Model = None,
+    weather: Weather = None,
     grid: Annotated[
         str | None,
         typer.Option(
             metavar="REGION | PATH",
-            help="The grid's CO2: a region, g/kWh, a path such as 2026=germany,2045=20, or a definition with a path.",
+            help="The CO2 factor of the grid: a region, a number in g/kWh, factors by year as in 2026=germany,2045=20, "
+            "or a definition that has factors by year.",
         ),
     ] = None,
     co2_factors: Annotated[
-        str, typer.Option(metavar="DEFINITION", help="Whose CO2 factors weigh fuels and district heat.")
+        str,
+        typer.Option(
+            metavar="DEFINITION", help="The definition that gives the CO2 factors of fuels and district heat."
+        ),
     ] = "geg-2020",
-    district_heat_g_per_kwh: Annotated[float | None, typer.Option(help="The CO2 of your own heat network.")] = None,
-    emitters: Annotated[
-        str | None, typer.Option(metavar="floors | radiators | fixed", help="The heat pumps' heating curve.")
+    district_heat_g_per_kwh: Annotated[
+        float | None, typer.Option(help="The CO2 factor of your own district heating network.")
     ] = None,
-    engine: Annotated[str, typer.Option(help="Replaces the scenario's; energyplus takes twelve full runs.")] = "fast",
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder under results/.")] = None,
+    emitters: Annotated[
+        str | None,
+        typer.Option(metavar="floors | radiators | fixed", help="The heating curve that the heat pumps follow."),
+    ] = None,
+    engine: Annotated[
+        str,
+        typer.Option(
+            metavar="fast|energyplus", help="The engine for all options. EnergyPlus needs twelve or more full runs."
+        ),
+    ] = "fast",
+    out: Folder = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier comparison in --out.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the comparison as JSON, and nothing else.")] = False,
 ) -> None:
-    """Set a boiler, a CHP, heat pumps and district heat side by side on one building, with and without PV."""
+    """Compare a boiler, a CHP, heat pumps and district heat on one building, with and without PV."""
     from chp_cosim.cli import display
     from chp_cosim.comparison import comparing
     from chp_cosim.comparison.outcome import PAGE, check_folder

@@ -1,5 +1,6 @@
-"""The options that say how to read a user's series, which several commands share."""
+"""The options that say how to read and assess a user's series, which several commands share."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -12,23 +13,55 @@ def _option(name: str, metavar: str, about: str) -> Any:
 
 
 Columns = Annotated[
-    list[str] | None, _option("--column", "FLOW=HEADING", "Which column holds a flow; repeat for more.")
+    list[str] | None,
+    _option("--column", "FLOW=HEADING", "Name the column that holds a flow. Repeat it for more flows."),
 ]
 Cumulative = Annotated[
-    list[str] | None, _option("--cumulative", "FLOW|all", "A flow that is a register's running total; repeat for more.")
+    list[str] | None,
+    _option(
+        "--cumulative",
+        "FLOW|all",
+        "Name a flow whose column holds cumulative meter readings. Repeat it for more flows.",
+    ),
 ]
 GasValue = Annotated[float | None, _option("--gas-kwh-per-m3", "KWH", "The heating value of gas that is given in m³.")]
 FillGaps = Annotated[float | None, _option("--fill-gaps", "HOURS", "Interpolate over gaps of up to this length.")]
-TimeZone = Annotated[str | None, _option("--time-zone", "ZONE", "The building's, as in Europe/Oslo.")]
-FileTimeZone = Annotated[str | None, _option("--file-time-zone", "ZONE", "That of the file's stamps, as in UTC.")]
-DateOrder = Annotated[str | None, _option("--date-order", "day-first|month-first", "How to read 01/02/2024.")]
-Stamps = Annotated[str | None, _option("--stamps", "start|end", "Which end of its interval a row is stamped at.")]
-Decimal = Annotated[str | None, _option("--decimal", "point|comma", "How to read 1.234 and 1,234.")]
-Year = Annotated[int | None, _option("--year", "YEAR", "The year of EnergyPlus's output, whose dates have none.")]
-Start = Annotated[str | None, _option("--start", "DATE", "When a file with no dates begins.")]
-Step = Annotated[
-    float | None, _option("--step-minutes", "N", "The step of a file with no dates, or for readings at uneven times.")
+TimeZone = Annotated[str | None, _option("--time-zone", "ZONE", "The time zone of the building, as in Europe/Oslo.")]
+FileTimeZone = Annotated[
+    str | None, _option("--file-time-zone", "ZONE", "The time zone of the file's timestamps, as in UTC.")
 ]
+DateOrder = Annotated[
+    str | None, _option("--date-order", "day-first|month-first", "How to read a date such as 01/02/2024.")
+]
+Stamps = Annotated[
+    str | None, _option("--stamps", "start|end", "Whether a timestamp marks the start or the end of its interval.")
+]
+Decimal = Annotated[
+    str | None, _option("--decimal", "point|comma", "The decimal separator in numbers such as 1.234 and 1,234.")
+]
+Year = Annotated[
+    int | None, _option("--year", "YEAR", "The year of an EnergyPlus output file, whose dates have no year.")
+]
+Start = Annotated[str | None, _option("--start", "DATE", "The time of the first row, for a file without dates.")]
+Step = Annotated[
+    float | None,
+    _option("--step-minutes", "N", "The time step, for a file without dates or with readings at irregular times."),
+]
+
+Definitions = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME|FILE", help="Use this definition. Repeat it for more. The default is all bundled ones."),
+]
+Baseline = Annotated[
+    Path | None, typer.Option(metavar="DIR|FILE", help="The result folder or meter file that savings are relative to.")
+]
+Tariff = Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file with the prices in a [tariff] table.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a key of [assessment], as in year=2030.")
+]
+FloorArea = Annotated[float | None, typer.Option(metavar="M2", help="The floor area, for the figures per m².")]
+ChpFuel = Annotated[str | None, typer.Option(metavar="natural-gas|biogas|hydrogen", help="The fuel of the CHP.")]
+BoilerFuel = Annotated[str | None, typer.Option(metavar="natural-gas|biogas|hydrogen", help="The fuel of the boiler.")]
 
 _KEYS = {"column": "columns", "fill_gaps": "fill_gaps_hours"}
 _NAMES = (

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from chp_cosim.cli import file_options as files
+from chp_cosim.cli.run import Installed
 
 _SHOWN = 40
 _DATA = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xml", ".epw")
@@ -22,12 +23,14 @@ _COUPLINGS = {
 def inspect(
     model: Annotated[
         str,
-        typer.Argument(metavar="MODEL|FILE", help="A building model, a weather file, or a series: CSV, xlsx or XML."),
+        typer.Argument(
+            metavar="MODEL|FILE", help="A building model, a weather file, or a time series (CSV, xlsx or XML)."
+        ),
     ],
     search: Annotated[
         str | None, typer.Option(metavar="WORDS", help="List the sensors and actuators that have all these words.")
     ] = None,
-    energyplus: Annotated[Path | None, typer.Option(metavar="DIR", help="An installed EnergyPlus to use.")] = None,
+    energyplus: Installed = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
     column: files.Columns = None,
     cumulative: files.Cumulative = None,
@@ -42,7 +45,7 @@ def inspect(
     start: files.Start = None,
     step_minutes: files.Step = None,
 ) -> None:
-    """Show a model's heat sources, loads, sensors and actuators, or how a file of data is understood."""
+    """Show a model's heat sources, loads, sensors and actuators, or how a data file is read."""
     form = files.form_of(locals())
     if _is_data(model):
         from chp_cosim.cli.inspect_file import show_file
@@ -97,7 +100,7 @@ def _described(found: dict[str, Any], *, searched: bool) -> Iterable[str]:
             yield from _listed(kind.capitalize(), points, most=200)
         return
     yield from _listed("Heat sources", ["{type} '{name}': {fuel}, {serves}".format(**s) for s in found["heat_sources"]])
-    hint = ": served if building.couple names it"
+    hint = ": the plant serves it if you name it in building.couple"
     alone = ["{type} '{name}'".format(**other) + hint * other["can_couple"] for other in found["left_alone"]]
     yield from _listed("Left alone", alone)
     yield from _listed("Sheddable loads", found["sheddable_loads"])

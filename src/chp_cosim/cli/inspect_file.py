@@ -80,7 +80,7 @@ def _to_paste(name: str, found: Description) -> dict[str, str]:
         paste["command"] = _command("assess", name, "--column", f"FLOW={heading}", *_flags(found.options))
         tables.append(f"[tariff]\nimport_per_kwh = {_toml({'file': name, 'column': heading, 'scale': 1, **shared})}")
         found.guesses.append(
-            "The headings do not tell what the file holds. Put in the flow and its unit, or the scale."
+            "The headings do not say what the file holds. Fill in the flow and its unit, or the scale."
         )
     return paste | {"toml": "\n\n".join(tables)}
 
@@ -111,7 +111,7 @@ def _timing(column: dict[str, Any]) -> Iterator[str]:
     yield f"\nTime   {source}, " + (
         "the moment of a reading" if column.get("cumulative") else f"the {column['stamps']} of each interval"
     )
-    clock = own or "not stated, so the building's own clock"
+    clock = own or "not stated, so the building's local time is assumed"
     yield f"Zone   {clock}{', with daylight saving' * column['daylight_saving']}"
     shown = "UTC" if zone == "UTC" else f"standard time{f' of {zone}' if zone else ''}"
     yield f"Step   {column['step']}"
@@ -136,7 +136,7 @@ def _described(found: Description, paste: dict[str, str]) -> Iterator[str]:
         )
         total = "" if column["total"] is None else f"total {_number(column['total'])} {column['total_unit']}; "
         least, mean, most = (_number(column[key]) for key in ("least", "mean", "most"))
-        yield f"     {total}least {least}, mean {mean}, most {most} {column['shown_in']}".rstrip()
+        yield f"     {total}minimum {least}, mean {mean}, maximum {most} {column['shown_in']}".rstrip()
     days = [(n, column) for n, column in enumerate(found.columns, 1) if column.get("mean_day")][:_DAY_COLUMNS]
     if days:
         hours = sorted({hour for _, column in days for hour in column["mean_day"]})

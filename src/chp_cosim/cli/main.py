@@ -12,7 +12,7 @@ from chp_cosim.base.errors import InputError, SimulationError
 from chp_cosim.cli import assess, batch, compare, inspect, report, run, size, starting, tune, upgrade
 
 app = typer.Typer(
-    help="Python controllers driving a micro-CHP plant inside EnergyPlus.",
+    help="Simulate a micro-CHP plant under a Python controller in EnergyPlus, and assess the results.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -17,20 +17,25 @@ def _text(metavar: str, about: str) -> Any:
 def report(
     sources: Annotated[
         list[Path],
-        typer.Argument(metavar="DIR|METERS.csv...", help="Results' folders or meter files; several are compared."),
+        typer.Argument(
+            metavar="DIR|METERS.csv...", help="Result folders or meter files. If you give several, they are compared."
+        ),
     ],
     out: Annotated[
-        Path | None, _text("FILE.html", "Left out: DIR/report.html, METERS.html, or comparison.html for several.")
+        Path | None,
+        _text("FILE.html", "The file to write. The default is DIR/report.html, METERS.html or comparison.html."),
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
-    name: Annotated[list[str] | None, _text("TEXT", "What to call a run; repeat for each, in their order.")] = None,
-    definition: Annotated[list[str] | None, _text("NAME|FILE", "As for assess, like all the options below.")] = None,
-    baseline: Annotated[Path | None, _text("DIR|METERS.csv", "What every saving is reckoned against.")] = None,
-    tariff: Annotated[Path | None, _text("FILE.toml", "Prices, in a [tariff] table.")] = None,
-    settings: Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Of [assessment].")] = None,
-    floor_area: Annotated[float | None, _text("M2", "For figures per m².")] = None,
-    chp_fuel: Annotated[str | None, _text("natural-gas|biogas", "What the CHP burns.")] = None,
-    boiler_fuel: Annotated[str | None, _text("natural-gas|biogas", "What the boiler burns.")] = None,
+    name: Annotated[
+        list[str] | None, _text("TEXT", "The name of a run. Repeat it for each run, in their order.")
+    ] = None,
+    definition: files.Definitions = None,
+    baseline: files.Baseline = None,
+    tariff: files.Tariff = None,
+    settings: files.Settings = None,
+    floor_area: files.FloorArea = None,
+    chp_fuel: files.ChpFuel = None,
+    boiler_fuel: files.BoilerFuel = None,
     column: files.Columns = None,
     cumulative: files.Cumulative = None,
     gas_kwh_per_m3: files.GasValue = None,
@@ -50,16 +55,16 @@ def report(
     from chp_cosim.report.page import is_page
 
     if name and not len(sources) == len(name) == len(set(name)):
-        raise InputError(f"Give each run a --name of its own, or none: {len(name)} given, for {len(sources)}.")
+        raise InputError(
+            f"Give each run a --name of its own, or give none. The names are {name}, for {len(sources)} runs."
+        )
     if missing := next((source for source in sources if not source.exists()), None):
-        raise InputError(f"{missing} does not exist. Give a result's folder or a CSV file of meters.")
+        raise InputError(f"{missing} does not exist. Give a result folder or a meter file.")
     if out is None and len(sources) > 1:
         out = Path("comparison.html")
     elif out is None and sources[0].is_dir():
         out = sources[0] / FILE_NAME
-        overwrite = overwrite or is_page(
-            out
-        )  # to ask for a folder's report is to ask for the one that `run` left there
+        overwrite = overwrite or is_page(out)  # the user asks for a new version of the report that `run` wrote
     form = files.form_of(locals())
     path = write_report(
         dict(zip(name, sources, strict=True)) if name else sources,

@@ -15,7 +15,18 @@ if TYPE_CHECKING:
     from chp_cosim.results.result import Result
 
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in tank.volume_m3=1.0.")
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in tank.volume_m3=1.0. Repeat it for more keys."),
+]
+Model = Annotated[
+    str | None, typer.Option(metavar="FILE|NAME", help="The building model: an IDF or epJSON file, or a bundled name.")
+]
+Weather = Annotated[str | None, typer.Option(metavar="FILE|NAME", help="The weather: an EPW file, or a bundled name.")]
+Folder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The folder to write. The default is a new folder under results/.")
+]
+Installed = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Use the EnergyPlus in this folder, and not the bundled one.")
 ]
 
 
@@ -28,23 +39,30 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
 def run(
     scenario: Annotated[
         str | None,
-        typer.Argument(metavar="[SCENARIO.toml | PRESET]", help="Left out: a year of the reference house, heat-led."),
+        typer.Argument(
+            metavar="[SCENARIO.toml | PRESET]",
+            help="The scenario to run. The default is a year of the reference house with an idealised, heat-led unit.",
+        ),
     ] = None,
     settings: Settings = None,
-    model: Annotated[str | None, typer.Option(help="Short for --set building.model=...")] = None,
-    weather: Annotated[str | None, typer.Option(help="Short for --set building.weather=...")] = None,
-    strategy: Annotated[str | None, typer.Option(help="Short for --set control.strategy=...")] = None,
-    engine: Annotated[str | None, typer.Option(help="Short for --set engine=...")] = None,
-    energyplus: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="An installed EnergyPlus, in place of the bundled one.")
+    model: Model = None,
+    weather: Weather = None,
+    strategy: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A built-in strategy, or your own as FILE.py:Class.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder under results/.")] = None,
+    engine: Annotated[
+        str | None, typer.Option(metavar="energyplus|fast", help="The engine that simulates the plant.")
+    ] = None,
+    energyplus: Installed = None,
+    out: Folder = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in --out.")] = False,
-    no_baseline: Annotated[bool, typer.Option("--no-baseline", help="Skip the baseline, and the savings.")] = False,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")] = False,
+    no_baseline: Annotated[
+        bool, typer.Option("--no-baseline", help="Do not run the baseline. The savings are then unknown.")
+    ] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON, and nothing else.")] = False,
 ) -> None:
-    """Simulate a scenario beside its boiler-only baseline, and write the result folder."""
+    """Simulate a scenario and its baseline, which has a boiler alone, and write the result folder."""
     from chp_cosim.cli import display
     from chp_cosim.scenario.scenario import Scenario
 
@@ -95,7 +113,9 @@ def save_with_report(result: "Result", folder: Path, *, overwrite: bool) -> Path
             fault = f"{type(error).__name__}: {error}".removesuffix(": ")
         writing.result()
     if fault:
-        display.show_warnings([f"There is no report ({fault}). The result is whole: try `chp-cosim report` on it."])
+        display.show_warnings(
+            [f"There is no report ({fault}). The result itself is complete. Try `chp-cosim report` on it."]
+        )
         return None
     return folder / FILE_NAME
 

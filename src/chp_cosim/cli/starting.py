@@ -18,7 +18,7 @@ _TEMPLATES = {
 
 
 def list_names() -> None:
-    """Show the presets, strategies, models, weather, units, fuels and definitions that have a name."""
+    """List the bundled presets, strategies, CHP units, models, weather files, fuels and definitions."""
     from rich.table import Table
 
     from chp_cosim.batch.study import PRESETS
@@ -56,9 +56,13 @@ def list_names() -> None:
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    folder: Annotated[Path, typer.Argument(help="The folder to write the files to.")] = Path(),
     examples: Annotated[
-        bool, typer.Option("--examples", help="Also write every example, a unit and a definition to FOLDER/examples.")
+        bool,
+        typer.Option(
+            "--examples",
+            help="Also write the examples, the notebooks, a unit file and a definition file to FOLDER/examples.",
+        ),
     ] = False,
 ) -> None:
     """Write a commented scenario and an example controller to start from."""
@@ -93,7 +97,7 @@ def doctor() -> None:
     from chp_cosim.simulation.simulate import simulate
 
     print(f"chp-cosim {__version__}, Python {platform.python_version()}, {platform.platform()}")
-    print(f"Cache: {cache_folder('')} (may be deleted; set CHP_COSIM_CACHE to move it)")
+    print(f"Cache: {cache_folder('')} (you may delete it, or set CHP_COSIM_CACHE to move it)")
     try:
         engine = bundled_engine()
     except InputError as error:
@@ -110,5 +114,5 @@ def doctor() -> None:
         f"heat balance within {abs(summary['heat_balance_residual']):.3%}"
     )
     if result.warnings:
-        raise SimulationError("\n".join(["The test day went wrong:", *result.warnings]))
+        raise SimulationError("\n".join(["The simulation of the test day gave warnings:", *result.warnings]))
     print("The installation is OK.")

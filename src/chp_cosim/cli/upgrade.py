@@ -35,7 +35,9 @@ def upgrade(
     try:  # converting it is also the engine's check
         other = current.as_idf(engine) if current.is_json else convert.from_idf(current.text, engine).dumps()
     except convert.Unreadable as error:
-        raise InputError(f"EnergyPlus {engine.version} refuses {model}:\n{error}\nMend these in the model.") from None
+        raise InputError(
+            f"EnergyPlus {engine.version} refuses {model}:\n{error}\nCorrect these errors in the model."
+        ) from None
     write_file(out, current.text if out.suffix.lower() == current.suffix.lower() else other, overwrite=overwrite)
     changes = describe(current.changes)
     if as_json:
