@@ -15,30 +15,40 @@ from chp_cosim.cli.run import Settings, free_folder, parse_settings, save_with_r
 if TYPE_CHECKING:
     from chp_cosim.results.result import Result
 
-app = typer.Typer(help="Find a system's sizes: by search, directly, or by hand rules.", no_args_is_help=True)
+app = typer.Typer(help="Size equipment by a search, for a single target, or by hand calculation.", no_args_is_help=True)
 
 Source = Annotated[str, typer.Argument(metavar="SCENARIO.toml | PRESET")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Left out: a new folder under results/.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The output folder. The default is a new one in results/.")
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in --out.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 _SHEET, _CHECK = "sheet.html", "check"
 
 
 @app.command()
 def search(
     source: Annotated[
-        str, typer.Argument(metavar="SEARCH.toml | PRESET", help="A study with [search], or house-search.")
+        str,
+        typer.Argument(metavar="SEARCH.toml | PRESET", help="A search file, a preset, or the example house-search."),
     ],
     settings: Settings = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Left out: results/NAME-sizes. It is resumed.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The output folder, by default results/NAME-sizes. An earlier search in it is resumed."
+        ),
     ] = None,
-    confirm: Annotated[int, typer.Option(metavar="N", help="Try at most N designs in EnergyPlus; 0 for none.")] = 3,
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Left out: one a core.")] = None,
+    confirm: Annotated[
+        int, typer.Option(metavar="N", help="Confirm at most N designs in EnergyPlus. 0 skips this.")
+    ] = 3,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of parallel runs. The default is one for each core.")
+    ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Find the cheapest design that meets the constraints. Exits with 1 if none does."""
+    """Find the cheapest design that meets the constraints. The exit code is 1 if no design meets them."""
     from chp_cosim.base.files import write_file
     from chp_cosim.cli import batch_display, display, size_display
     from chp_cosim.report.sizing import search_page
@@ -71,26 +81,26 @@ def search(
 def battery(
     scenario: Source, settings: Settings = None, out: Out = None, overwrite: Overwrite = False, as_json: Json = False
 ) -> None:
-    """Find the least battery that leaves no electricity unmet or imported."""
+    """Find the smallest battery with which no electricity is unmet or imported."""
     from chp_cosim.sizing.direct import least_battery
 
-    answer = "The least battery for full coverage is {battery_capacity_kwh:g} kWh."
+    answer = "The smallest battery that covers the whole demand has {battery_capacity_kwh:g} kWh."
     _size(least_battery, answer, scenario, settings, out, overwrite, as_json)
 
 
 @app.command()
 def chp(
     scenario: Source,
-    heat_share: Annotated[float, typer.Option(metavar="FRACTION", help="Of the heat, as in 0.6.")],
+    heat_share: Annotated[float, typer.Option(metavar="FRACTION", help="The share of the heat to supply, as in 0.6.")],
     settings: Settings = None,
     out: Out = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Find the smallest CHP that gives a share of the heat."""
+    """Find the smallest CHP that supplies a given share of the heat."""
     from chp_cosim.sizing.direct import chp_for_heat_share
 
-    answer = "A CHP of {chp_rated_power_w:g} W of electricity gives {chp_heat_share:.1%} of the heat."
+    answer = "A CHP with an electric rating of {chp_rated_power_w:g} W supplies {chp_heat_share:.1%} of the heat."
     _size(partial(chp_for_heat_share, share=heat_share), answer, scenario, settings, out, overwrite, as_json)
 
 
@@ -121,19 +131,21 @@ def _size(
         display.show_result(result)
         print(answer.format_map(result.summary))
     display.show_warnings(result.warnings)
-    display.note(f"The run with that size is in {folder}")
+    display.note(f"The run with this size is saved in {folder}")
 
 
 @app.command()
 def sheet(
-    design: Annotated[str, typer.Argument(metavar="DESIGN.toml", help="A design file, or nepal-village.")],
+    design: Annotated[str, typer.Argument(metavar="DESIGN.toml", help="A design file, or the example nepal-village.")],
     settings: Settings = None,
-    check: Annotated[bool, typer.Option("--check", help="Carry the sizes on to a year, hour by hour.")] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Also simulate a year with these sizes at hourly steps.")
+    ] = False,
     out: Out = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Work out a design by hand rules, each step with its formula and each rule with pass or fail."""
+    """Size an off-grid system by hand calculation, and show every formula and every check."""
     from chp_cosim.base.files import new_folder
     from chp_cosim.cli import display, size_display
     from chp_cosim.report.page import is_page
@@ -145,9 +157,9 @@ def sheet(
     if not is_page(folder / _SHEET):
         check_target(folder, overwrite=False)
     elif not overwrite:
-        raise InputError(f"{folder} holds a sheet already. Give another folder, or pass --overwrite.")
+        raise InputError(f"{folder} already contains a design sheet. Give another folder, or pass --overwrite.")
     elif {entry.name for entry in folder.iterdir()} - {_SHEET, _CHECK} or Path.cwd().is_relative_to(folder.resolve()):
-        raise InputError(f"{folder} holds more than a sheet, or is the working folder. Give a new folder.")
+        raise InputError(f"{folder} contains other files, or is the working folder. Give a new folder.")
     with display.stdout_to_stderr():
         worked = design_sheet(design, parse_settings(settings), check=check)
     with new_folder(folder, overwrite=overwrite) as partial_folder:

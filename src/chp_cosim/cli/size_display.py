@@ -19,7 +19,7 @@ def _worded(line: Line) -> str:
     if line.kind == "note":
         return f"        {line.label}"
     if line.kind == "check":
-        return f"  {line.outcome}  {line.label}: {line.formula}, here {line.numbers}"
+        return f"  {line.outcome}  {line.label} The rule is {line.formula}."
     return f"        {line.label}: {' = '.join(filter(None, (line.formula, line.numbers, line.outcome)))}"
 
 
@@ -27,8 +27,9 @@ def show_sheet(sheet: Sheet) -> None:
     lines = [sheet.title, NOTICE]
     for part, group in groupby(sheet.lines, lambda line: line.part):
         lines += ["", part, *map(_worded, group)]
-    lines += ["", f"{len(sheet.failed)} of {len(sheet.checks)} checks fail; {len(sheet.unchecked)} more lack data."]
-    lines += [f"  {line.part}. {line.label}: {line.numbers} does not hold. {line.mend}" for line in sheet.failed]
+    missing = f" Data are missing for {len(sheet.unchecked)} more." if sheet.unchecked else ""
+    lines += ["", f"The design fails {len(sheet.failed) or 'none'} of {len(sheet.checks)} checks.{missing}"]
+    lines += [f"  {line.part}. {line.label} {line.mend}" for line in sheet.failed]
     print("\n".join(wrapped(printable(line), 10 * line.startswith(" ")) for line in lines))
 
 
@@ -40,7 +41,7 @@ def show_search(found: "Search") -> None:
     if len(feasible):
         print_table(feasible.head(_MOST_ROWS), ["rank", "name", *varied], figures)
     if len(on_front) > 1:
-        print(f"\nThe cost and CO2 front has {len(on_front):,} designs, from the cheapest to the cleanest:")
+        print(f"\nThe Pareto front has {len(on_front):,} designs, from the lowest cost to the lowest CO2:")
         picks = sorted({round(n * (len(on_front) - 1) / (_MOST_ROWS - 1)) for n in range(_MOST_ROWS)})
         print_table(on_front.iloc[picks], ["rank", "name", *varied], figures)
     print()

@@ -34,13 +34,13 @@ def _lines(title: str, lines: Sequence[Line]) -> Table:
 
 
 def sheet_page(sheet: Sheet) -> bytes:
-    failed = [f"{line.part}. {line.label}: {line.numbers} does not hold. {line.mend}" for line in sheet.failed]
+    failed = [f"{line.part}. {line.label} {line.mend}" for line in sheet.failed]
     counts = [
         Card("Checks passed", str(len(sheet.checks) - len(failed))),
         Card("Checks failed", str(len(failed)), warning=bool(failed)),
-        Card("Not checked", str(len(sheet.unchecked)), "for lack of data"),
+        Card("Not checked", str(len(sheet.unchecked)), "because data are missing"),
     ]
-    sections = [Section("Summary", [Text(NOTICE), Cards(counts), Notes("What fails", failed, warning=True)])]
+    sections = [Section("Summary", [Text(NOTICE), Cards(counts), Notes("Failed checks", failed, warning=True)])]
     for part, group in groupby(sheet.lines, lambda line: line.part):
         lines = list(group)
         blocks: list[Block] = [
@@ -50,7 +50,7 @@ def sheet_page(sheet: Sheet) -> bytes:
         sections.append(Section(part, blocks))
     if sheet.result is not None and "battery_soc" in sheet.result.series:
         sections[-1] = Section(sections[-1].title, [*sections[-1].blocks, _charge(sheet.result)])
-    return render(sheet.title, "Design sheet, by hand rules", sections)
+    return render(sheet.title, "Design sheet from hand calculation rules", sections)
 
 
 def _charge(result: "Result") -> Chart:
@@ -60,8 +60,8 @@ def _charge(result: "Result") -> Chart:
         {"type": "scatter", "mode": "lines", "name": name, "x": dates, "y": style.values(days[key], 1)}
         for key, name in (("min", "Lowest of the day"), ("max", "Highest of the day"))
     ]
-    axes = {"xaxis": style.axis("", tickformat="%b"), "yaxis": style.axis("Charge (%)", range=[0, 102])}
-    return Chart("The battery's charge", style.figure(traces, height=320, **axes))
+    axes = {"xaxis": style.axis("", tickformat="%b"), "yaxis": style.axis("State of charge (%)", range=[0, 102])}
+    return Chart("The battery's state of charge", style.figure(traces, height=320, **axes))
 
 
 def _front(found: "Search") -> Iterator[Block]:
@@ -69,7 +69,7 @@ def _front(found: "Search") -> Iterator[Block]:
     cost = "present_cost" if "present_cost" in table else "operating_cost"
     known = table.dropna(subset=[cost, "co2_kg"])
     if known.empty:
-        yield Text("There is no front, as the cost or the CO₂ is unknown: it lacks a price, or a factor for CO₂.")
+        yield Text("There is no Pareto front, because a price or a CO₂ factor is missing.")
         return
     varied, on_front = table.attrs["varied"], known[known["on_front"]].sort_values(cost)
     thinned = known.iloc[:: len(known) // _MOST_POINTS + 1]
@@ -102,11 +102,11 @@ def _front(found: "Search") -> Iterator[Block]:
         "xaxis": style.axis(f"{_FIGURES[cost]} ({money or 'money'})"),
         "yaxis": style.axis("CO₂ in the period (kg)"),
     }
-    caption = "A feasible design is on the front if no other is as good in cost and CO₂, and better in one."
-    caption += f" Of more than {_MOST_POINTS:,} designs, an even selection is drawn." * (len(thinned) < len(known))
+    caption = "A feasible design is on the Pareto front if no other is better in cost or CO₂ and as good in the other."
+    caption += f" The chart shows a sample of at most {_MOST_POINTS:,} designs." * (len(thinned) < len(known))
     yield Chart("Cost against CO₂", style.figure(traces, height=520, **axes), caption)
     if len(on_front):
-        yield Table.of("Designs on the front", on_front.head(_MOST_ROWS), _columns(found))
+        yield Table.of("Designs on the Pareto front", on_front.head(_MOST_ROWS), _columns(found))
 
 
 def _form(values: "pd.Series[Any]") -> str:
@@ -133,7 +133,7 @@ def _both_engines(fast: "Result", energyplus: "Result", by: str) -> Table:
 
 
 def search_page(found: "Search", name: str) -> bytes:
-    top: list[Block] = [Text(found.verdict), Notes("Before these figures are used", found.warnings, warning=True)]
+    top: list[Block] = [Text(found.verdict), Notes("Warnings", found.warnings, warning=True)]
     if found.best is not None and found.result is not None:
         summary, money = found.result.summary, found.result.summary.get("currency", "")
         top.append(Cards([Card(key, cell(value, ",.8g")) for key, value in found.best.items()]))
@@ -160,10 +160,10 @@ def search_page(found: "Search", name: str) -> bytes:
             (f"Best {found.by} without it", "best_without", _form(limits["best_without"])),
             ("Binds", "binds", ""),
         ],
-        caption="A constraint binds if dropping it alone lets in a better design, or if no design meets it.",
+        caption="A constraint binds if removing it alone would admit a better design, or if no design meets it.",
     )
     columns = [*_columns(found), ("Fails", "fails", ""), ("Fails in EnergyPlus", "energyplus_fails", "")]
-    caption = f"Up to {_MOST_ROWS} designs are shown. All, with every column, are in ranking.csv."
+    caption = f"Up to {_MOST_ROWS} designs are shown. The file ranking.csv has all designs and all columns."
     shown = found.ranking.head(_MOST_ROWS).filter([key for _, key, _ in columns])
     sections = [
         Section("Answer", [*top, constraints]),

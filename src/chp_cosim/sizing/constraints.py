@@ -91,8 +91,9 @@ def _net_zero(definition: Definition, name: str) -> list[Constraint]:
     open_rules = definition.readings or definition.classes or definition.least_renewable_share is not None
     if len(limits) < len(definition.limits) or (limits and open_rules):
         raise InputError(
-            f"search.net_zero: a run's summary cannot give the verdict of {name}, which depends on the building or on "
-            "rules that are in doubt. Make it assessment.definition, and limit at_most.primary_energy_kwh instead."
+            f"search.net_zero: a search cannot apply {name}, because its verdict depends on the building or on rules "
+            f"that can be read in several ways. Set assessment.definition to {name} instead, and give the limit as "
+            "search.at_most.primary_energy_kwh."
         )
     limits = limits or {definition.primary_metric or "co2": 0.0}
     if stray := [metric for metric in limits if metric not in keys or metric not in definition.metrics]:
@@ -160,10 +161,10 @@ def why_none(constraints: Sequence[Constraint], table: pd.DataFrame, designs: in
     reasons = []
     for each, row in zip(constraints, table.to_dict("records"), strict=True):
         if row["binds"]:
-            among = "those that meet the rest" if pd.notna(row["best_without"]) else "all"
-            near = f"the nearest among {among} is {row['nearest']:.4g}" if pd.notna(row["nearest"]) else "it is unknown"
-            reasons.append(f"{each} binds: {near}.")
+            among = "the designs that meet the other constraints" if pd.notna(row["best_without"]) else "all designs"
+            near = f"the best value among {among} is {row['nearest']:.4g}"
+            reasons.append(f"{each} is not met: {near if pd.notna(row['nearest']) else 'its value is unknown'}.")
     if not reasons:
         failing = [str(each) for each, met in zip(constraints, table["designs_meeting"], strict=True) if met < designs]
-        reasons = [f"Each of {', '.join(failing)} can be met, but dropping any one of them is not enough."]
-    return " ".join(["No design meets the constraints.", *reasons, "Widen the ranges, or relax that."])
+        reasons = [f"Each of {', '.join(failing)} can be met, but removing only one of them is not enough."]
+    return " ".join(["No design meets the constraints.", *reasons, "Widen the ranges, or relax the limits."])

@@ -33,9 +33,9 @@ class _Range(Section):
     @model_validator(mode="after")
     def _can_be_listed(self) -> Self:
         if self.high < self.low or self.step <= 0:
-            raise ValueError("a range runs from low up to high, by a step above zero")
+            raise ValueError("high must not be below low, and step must be above zero")
         if (self.high - self.low) / self.step >= MAX_RUNS:
-            raise ValueError(f"the range has over {MAX_RUNS:,} values. Take a longer step")
+            raise ValueError(f"the range has over {MAX_RUNS:,} values. Use a larger step")
         return self
 
     def listed(self) -> list[float]:
@@ -66,7 +66,9 @@ class Designs(Study):
         elif isinstance(source, str | os.PathLike):
             tables, name, folder = read_tables(source, "search", ["house-search"], or_preset=True)
         else:
-            raise InputError(f"search() takes a Scenario, a file or a preset first, not {source!r:.100}.")
+            raise InputError(
+                f"search() takes a Scenario, a file or a preset as its first argument, not {source!r:.100}."
+            )
         own = {key: value for key, value in overrides.items() if split_key(key)[0] in _OWN_TABLES}
         shared = {key: value for key, value in overrides.items() if key not in own}
         swept = {key.partition(".")[2].replace('"', ""): own.pop(key) for key in list(own) if key.startswith("sweep.")}

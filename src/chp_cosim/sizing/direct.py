@@ -24,7 +24,7 @@ _HEAT_SOURCES: Final = (*(f"{name[:-2]}_kwh" for name in HEAT_SOURCES), "heat_un
 
 def _on_fast_engine(scenario: Scenario | str | os.PathLike[str]) -> Scenario:
     if not isinstance(scenario, Scenario | str | os.PathLike):
-        raise InputError(f"Give a Scenario, a file or a preset first, not {scenario!r:.100}.")
+        raise InputError(f"The first argument must be a Scenario, a file or a preset, not {scenario!r:.100}.")
     fast = {"engine": "fast"}
     return scenario.with_values(fast) if isinstance(scenario, Scenario) else Scenario.load(scenario, fast)
 
@@ -92,9 +92,9 @@ def least_battery(
             spare_kwh = bare.summary["grid_export_kwh"] + bare.summary.get("electricity_dumped_kwh", 0)
             spare_kwh += bare.summary.get("immersion_heater_kwh", 0)
             raise InputError(
-                f"No battery covers the demand: without one, {short_kwh(bare):,.0f} kWh are lacking and "
-                f"{spare_kwh:,.0f} kWh are to spare, and the battery has losses. Add generation, or raise any limit "
-                "on the power of the battery or the distribution."
+                f"No battery covers the demand. Without a battery, the deficit is {short_kwh(bare):,.0f} kWh and the "
+                f"surplus is {spare_kwh:,.0f} kWh, and a battery loses some of the surplus. Add generation, or raise "
+                "the power limits of [battery] or [distribution]."
             )
     kwh = _narrowed(suffices, low, high)
     start = min(max(left[kwh], 1 - table.depth_of_discharge), 1.0)
@@ -140,22 +140,22 @@ def chp_for_heat_share(
     series = trial(with_chp(_LEAST_CHP_W), progress=progress).series
     heat_w = series["space_heating_w"] + series["hot_water_w"] + series["heat_unmet_w"]
     if not heat_w.any():
-        raise InputError("The scenario has no demand for heat. Give it one, or a period in which there is one.")
+        raise InputError("The scenario has no demand for heat in this period. Add one, or choose another period.")
     unit = chp_unit(given)
     per_w = unit.rated_heat_w / unit.rated_power_w
     low = high = max(float(f"{0.5 * share * heat_w.mean() / per_w:.3g}"), _LEAST_CHP_W)
-    reason = "Ask for less, or try a larger tank or the strategy heat-led."
+    reason = "Ask for a smaller share, or try a larger tank or the strategy heat-led."
     try:
         while not (found := suffices(high)) and high < 3 * heat_w.max() / per_w:
             low, high = high, float(f"{high * _CHP_STRIDE:.4g}")
     except InputError as error:
         if not shares:
             raise
-        found, reason = False, f"One of {high:g} W was refused: {error}"
+        found, reason = False, f"A CHP of {high:g} W was refused: {error}"
     if not found:
         best = max(shares, key=shares.__getitem__)
         raise InputError(
-            f"No CHP gives {share:.1%} of the heat. The most is {shares[best]:.1%}, at {best:g} W. {reason}"
+            f"No CHP gives {share:.1%} of the heat. The largest share is {shares[best]:.1%}, at {best:g} W. {reason}"
         )
     result = _answer(with_chp(_narrowed(suffices, low, high)), progress, baseline)
     result.summary["chp_heat_share"] = heat_share(result.summary)

@@ -209,7 +209,7 @@ def _decide(
     if unknown := int(np.isnan(scores).sum()):
         example = summaries[int(np.isnan(scores).argmax())]
         notes.append(
-            f"{unknown:,} designs have no {by}, and cannot win. The first is {example['name']}. "
+            f"{unknown:,} designs have no {by}, and are not ranked. The first is {example['name']}. "
             + " ".join(text for text in (example["warnings"] or "").splitlines() if text.startswith(OPENINGS[:2]))
         )
     if (
@@ -224,7 +224,7 @@ def _decide(
     place, confirmation, verdict = None, None, ""
     if not len(winners):
         verdict = (
-            f"No feasible design has a {by}."
+            f"No feasible design has a value for {by}."
             if ranked["feasible"].any()
             else why_none(constraints, reviewed, len(done))
         )
@@ -232,7 +232,7 @@ def _decide(
         place, confirmation = _confirmed(designs, ranked, winners[:confirm], constraints, by, report, notes)
         if place is None:
             verdict = (
-                f"{len(winners):,} designs are feasible on the fast engine, but in EnergyPlus not the best "
+                f"{len(winners):,} designs are feasible on the fast engine, but EnergyPlus confirmed none of the best "
                 f"{len(winners[:confirm])}. Leave a margin in the constraints, or raise --confirm."
             )
     else:
@@ -310,7 +310,7 @@ def _doubts(
 ) -> Iterator[str]:
     if whole_years(result.summary) and (failed := failures(constraints, year_after(scenario, result).summary)):
         yield (
-            f"The best design lives on the charge that its battery starts with: in the year after, it fails "
+            f"The best design depends on the initial charge of its battery: in a second year, it fails "
             f"{', '.join(failed)}. Start the period when the battery is full, or lower battery.initial_soc."
         )
     for key, value in best.items():

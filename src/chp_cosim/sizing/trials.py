@@ -11,7 +11,7 @@ from chp_cosim.simulation.simulate import Progress, simulate
 
 FIXED_THROUGHPUT: Final = (
     "battery.lifetime_throughput_kwh stays the same while the capacity varies, so the battery's life is wrong for all "
-    "but one size. Give battery.cycle_life, which scales."
+    "but one size. Give battery.cycle_life instead, which applies to every size."
 )
 
 

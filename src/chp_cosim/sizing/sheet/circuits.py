@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from chp_cosim.sizing.sheet import cables
 from chp_cosim.sizing.sheet.design import Design
 from chp_cosim.sizing.sheet.record import Pen
 from chp_cosim.sizing.sheet.tables import Circuit
+
+_NO_SECTION: Final = "No standard cross-section is enough. Split the circuit, shorten it, or lay it in a cooler place."
 
 
 class _Feed(NamedTuple):
@@ -68,25 +70,25 @@ def _circuit(pen: Pen, table: Circuit, feed: _Feed | None) -> _Feed:
         pen.given("breaker_a", label, "I_n", table.breaker_a, "A")
     else:
         least = next((amps for amps in cables.BREAKERS_A if amps >= round(design_a, 9)), cables.BREAKERS_A[-1])
-        pen.step("breaker_a", label, "I_n = the least standard rating from I_b up", least, "A", numbers="")
-    pen.check("breaker", "The breaker carries the load", "I_b ≤ I_n", "Give a larger breaker_a, or split the circuit.")
-    pen.step("trip_a", "Current that trips it within an hour", "I_2 = 1.45 × I_n", 1.45 * pen["I_n"], "A")
+        pen.step("breaker_a", label, "I_n = the smallest standard rating of at least I_b", least, "A", numbers="")
+    pen.check("breaker", "I_b ≤ I_n")
+    pen.step("trip_a", "Current that trips the breaker within an hour", "I_2 = 1.45 × I_n", 1.45 * pen["I_n"], "A")
     warmth = cables.temperature_factor(table.insulation, table.method, table.ambient_c)
     pen.given("temperature_factor", f"Factor for {table.insulation.upper()} at {table.ambient_c:g} °C", "k_t", warmth)
     pen.given("grouping_factor", "Factor for grouping", "k_g", table.grouping_factor)
     pen.given("harmonic_factor", "Factor for harmonics", "k_h", table.harmonic_factor)
     if feed:
-        pen.given("upstream_drop_v", "Drop before this circuit", "u_up", feed.drop_v, "V")
-        pen.given("upstream_drop_percent", "The same", "Δu_up", feed.drop, "%")
+        pen.given("upstream_drop_v", "Voltage drop upstream", "u_up", feed.drop_v, "V")
+        pen.given("upstream_drop_percent", "Relative voltage drop upstream", "Δu_up", feed.drop, "%")
 
     sections = cables.ampacities_a(table.method, table.conductor)
     least_mm2 = next((each for each in sections if _passes(pen, table, each, feed)), None)
-    label = f"Section of {table.conductor}, method {table.method.upper()}"
+    label = f"Cross-section of {table.conductor}, method {table.method.upper()}"
     if table.section_mm2:
         pen.given("section_mm2", label, "S", table.section_mm2, "mm²")
     else:
-        pen.step("section_mm2", label, "S = the least that passes", least_mm2 or max(sections), "mm²", numbers="")
-    mend = f"Use {least_mm2:g} mm²." if least_mm2 else "No section will do. Split, shorten or cool the circuit."
+        pen.step("section_mm2", label, "S = the smallest that passes", least_mm2 or max(sections), "mm²", numbers="")
+    mend = f"Use {least_mm2:g} mm²." if least_mm2 else _NO_SECTION
     _cable(pen, table, feed, mend)
     _protection(pen, table, feed)
     return _Feed(pen["I_n"], pen["u_sum"], pen["Δu_sum"])
@@ -111,19 +113,21 @@ def _cable(pen: Pen, table: Circuit, feed: _Feed | None, mend: str) -> None:
         amps = pen.step("ampacity_a", "Ampacity", "I_z = I_tab × k_t × k_g × k_h × k_3", amps * pen["k_3"], "A")
     else:
         pen.step("ampacity_a", "Ampacity", "I_z = I_tab × k_t × k_g × k_h", amps, "A")
-    pen.check("ampacity", "The cable carries the breaker's current", "I_n ≤ I_z", mend)
-    pen.step("overload_a", "Overload that it stands", "I_over = 1.45 × I_z", 1.45 * amps, "A")
-    pen.check("overload", "The breaker trips before the cable is overloaded", "I_2 ≤ I_over", mend)
+    pen.check("ampacity", "I_n ≤ I_z", mend)
+    pen.step("overload_a", "Overload current that the cable withstands", "I_over = 1.45 × I_z", 1.45 * amps, "A")
+    pen.check("overload", "I_2 ≤ I_over", mend)
     if table.dwelling and (table.conductor, table.insulation) == ("copper", "pvc") and section <= 4:
-        pen.check("dwelling_overload", "The tighter rule for thin cables in dwellings", "I_2 ≤ I_z", mend)
+        pen.check("dwelling_overload", "I_2 ≤ I_z", mend)
     least = cables.least_section_mm2(breaker_a, table.method)
-    pen.rating("least_section", "The section suits the breaker", "S ≥ S_min", least, mend)
+    pen.rating("least_section", "S ≥ S_min", least, mend)
 
     loop, paths = ("√(3)", math.sqrt(3)) if table.current == "three-phase" else ("2", 2.0)
     if table.resistance_ohm_per_km:
-        ohms = pen.given("resistance_ohm_per_km", "One conductor, when warm", "r", table.resistance_ohm_per_km, "Ω/km")
+        ohms = pen.given(
+            "resistance_ohm_per_km", "Resistance of one conductor", "r", table.resistance_ohm_per_km, "Ω/km"
+        )
         reactance = 0.0 if table.current == "dc" else table.reactance_ohm_per_km
-        pen.given("reactance_ohm_per_km", "Its reactance", "x", reactance, "Ω/km")
+        pen.given("reactance_ohm_per_km", "Reactance of one conductor", "x", reactance, "Ω/km")
         ohms = paths * pen["l"] * math.hypot(ohms, reactance) / 1000
         pen.step("resistance_ohm", "Impedance", f"R = {loop} × l × √(r² + x²) / 1000", ohms, "Ω")
     else:
@@ -131,13 +135,13 @@ def _cable(pen: Pen, table: Circuit, feed: _Feed | None, mend: str) -> None:
         ohms = pen.step(
             "resistance_ohm", "Resistance", f"R = {loop} × ρ × l / S", paths * rho * pen["l"] / section, "Ω"
         )
-    pen.step("breaker_drop_v", "Drop at the breaker's rating", "u_n = I_n × R", breaker_a * ohms, "V")
-    drop_v = pen.step("drop_v", "Drop at the design current", "u = I_b × R", pen["I_b"] * ohms, "V")
-    drop = pen.step("drop_percent", "The same", "Δu = 100 × u / U", 100 * drop_v / pen["U"], "%")
+    pen.step("breaker_drop_v", "Voltage drop at the breaker's rating", "u_n = I_n × R", breaker_a * ohms, "V")
+    drop_v = pen.step("drop_v", "Voltage drop at the design current", "u = I_b × R", pen["I_b"] * ohms, "V")
+    drop = pen.step("drop_percent", "Relative voltage drop", "Δu = 100 × u / U", 100 * drop_v / pen["U"], "%")
     before, in_volts, in_percent = (feed, "u_up + ", "Δu_up + ") if feed else (_Feed(0, 0, 0), "", "")
-    pen.step("total_drop_v", "Drop from the source", f"u_sum = {in_volts}u", before.drop_v + drop_v, "V")
-    pen.step("total_drop_percent", "The same", f"Δu_sum = {in_percent}Δu", before.drop + drop, "%")
-    pen.rating("drop", "The drop from the source is small enough", "Δu_sum ≤ Δu_max", 100 * table.max_drop, mend)
+    pen.step("total_drop_v", "Voltage drop from the source", f"u_sum = {in_volts}u", before.drop_v + drop_v, "V")
+    pen.step("total_drop_percent", "Relative drop from the source", f"Δu_sum = {in_percent}Δu", before.drop + drop, "%")
+    pen.rating("drop", "Δu_sum ≤ Δu_max", 100 * table.max_drop, mend)
 
 
 def _protection(pen: Pen, table: Circuit, feed: _Feed | None) -> None:
@@ -145,21 +149,20 @@ def _protection(pen: Pen, table: Circuit, feed: _Feed | None) -> None:
     formula = "S_PE = S up to 16, 16 up to 35, then half of S"
     pen.step("protective_mm2", "Protective conductor", formula, earth_mm2, "mm²", numbers="")
     if feed:
-        label, mend = "The breaker before it is larger, as selectivity needs", "Give that circuit a larger breaker_a."
-        pen.rating("graded", label, "I_n < I_up", feed.breaker_a, mend)
+        pen.rating("graded", "I_n < I_up", feed.breaker_a)
     times = cables.MAGNETIC_TRIP[table.curve]
-    pen.step("magnetic_a", "Current that trips it within 0.1 s", f"I_5 = {times} × I_n", times * pen["I_n"], "A")
-    mend = "Use a quicker curve or a larger section."
-    pen.rating("least_fault_a", "The least fault trips it at once", "I_5 ≤ I_fault", table.least_fault_a, mend)
+    pen.step(
+        "magnetic_a", "Current that trips the breaker within 0.1 s", f"I_5 = {times} × I_n", times * pen["I_n"], "A"
+    )
+    pen.rating("least_fault_a", "I_5 ≤ I_fault", table.least_fault_a)
     if table.greatest_fault_a:
-        pen.given("greatest_fault_a", "Greatest fault current", "I_k", table.greatest_fault_a, "A")
-        label, mend = "The breaker can break the greatest fault", "Choose a breaker that can."
-        pen.rating("breaking_capacity_a", label, "I_k ≤ I_break", table.breaking_capacity_a, mend)
+        pen.given("greatest_fault_a", "Largest fault current", "I_k", table.greatest_fault_a, "A")
+        pen.rating("breaking_capacity_a", "I_k ≤ I_break", table.breaking_capacity_a)
     else:
-        pen.lacking("greatest_fault_a", "The breaker can break the greatest fault")
+        pen.lacking("greatest_fault_a", "I_k ≤ I_break")
     to_earth_v = pen["U"] / (math.sqrt(3) if table.current == "three-phase" else 1)
     if seconds := cables.disconnection_s(table.earthing, to_earth_v, dc=table.current == "dc"):
-        pen.given("disconnection_s", f"Longest time to disconnect, {table.earthing.upper()}", "t", seconds, "s")
+        pen.given("disconnection_s", f"Longest disconnection time, {table.earthing.upper()}", "t", seconds, "s")
     if table.current != "dc" and table.dwelling:
         pen.note("Protect people with a 30 mA residual-current device.")
     elif table.serves == "inverter":

@@ -76,7 +76,7 @@ class Design(Section):
             raise ValueError("no appliance is ever used. Give one a count and hours_per_day")
         for name, house in self.houses.items():
             if name.lower() in OWN_LOADS:
-                raise ValueError(f"a house cannot be called '{name}', which means something else to a circuit")
+                raise ValueError(f"a house cannot be called '{name}', because circuits reserve that name. Rename it")
             for wanted in (one for one in house.appliances if one not in self.appliances):
                 raise ValueError(f"houses.{name}: there is no appliance '{wanted}'. {suggest(wanted, self.appliances)}")
             if not any(self.appliances[one].count * self.appliances[one].hours_per_day for one in house.appliances):
@@ -92,7 +92,7 @@ class Design(Section):
                 raise ValueError(f"circuits.{name} serves '{circuit.serves}'. {suggest(circuit.serves, loads)}")
             if circuit.fed_by is not None and circuit.fed_by not in earlier:
                 raise ValueError(
-                    f"circuits.{name}: fed_by must name a circuit that stands above it in the file. "
+                    f"circuits.{name}: fed_by must name a circuit that comes earlier in the file. "
                     f"{suggest(circuit.fed_by, earlier)}"
                 )
             earlier.append(name)

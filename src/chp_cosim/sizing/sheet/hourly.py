@@ -79,10 +79,10 @@ def check_hourly(pen: Pen, design: Design, source: str, folder: Path) -> Result:
     following = year_after(scenario, result)
     pen.begin("hourly", "Hourly check")
     if design.site.weather is None and scenario.building.weather == Path(weather).resolve():
-        pen.note("The weather is a stand-in, made from the monthly means. Real dull spells may last longer.")
+        pen.note("The weather is a synthetic year, made from the monthly means. Real cloudy periods may last longer.")
         result.files["stand-in.epw"] = Path(weather).read_bytes()
         result.settings["building"]["weather"] = "stand-in.epw"
-    pen.note("Warm cells and rain come from the weather here, so heat_loss and rain_loss are not applied again.")
+    pen.note("The simulation takes cell temperature and clouds from the weather, and ignores heat_loss and rain_loss.")
     _write(pen, design, result.summary, unmet_kwh(following.summary))
     for text in result.warnings:
         pen.note(text)
@@ -92,14 +92,14 @@ def check_hourly(pen: Pen, design: Design, source: str, folder: Path) -> Result:
 def _write(pen: Pen, design: Design, summary: Mapping[str, Any], unmet_after_kwh: float) -> None:
     money = summary.get("currency", "")
     for key, label, symbol, unit in (
-        ("electricity_demand_kwh", "Served", "E_served", "kWh"),
-        ("electricity_unmet_kwh", "Unmet", "E_unmet", "kWh"),
-        ("pv_electricity_kwh", "From PV", "E_pv", "kWh"),
-        ("wind_electricity_kwh", "From wind", "E_wind", "kWh"),
-        ("electricity_dumped_kwh", "Dumped", "E_dump", "kWh"),
-        ("battery_lowest_soc", "Lowest charge", "SoC_min", ""),
+        ("electricity_demand_kwh", "Electricity served", "E_served", "kWh"),
+        ("electricity_unmet_kwh", "Electricity unmet", "E_unmet", "kWh"),
+        ("pv_electricity_kwh", "Electricity from PV", "E_pv", "kWh"),
+        ("wind_electricity_kwh", "Electricity from wind", "E_wind", "kWh"),
+        ("electricity_dumped_kwh", "Electricity dumped", "E_dump", "kWh"),
+        ("battery_lowest_soc", "Lowest state of charge", "SoC_min", ""),
         ("battery_autonomy_hours", "Autonomy", "t_aut", "h"),
-        ("battery_life_years", "The battery's life", "L", "years"),
+        ("battery_life_years", "Battery life", "L", "years"),
         ("investment", "Investment", "I", money),
         ("present_cost", "Present cost", "PW", money),
         ("cost_per_kwh_generated", "Cost of a kWh generated", "c_gen", money),
@@ -107,11 +107,10 @@ def _write(pen: Pen, design: Design, summary: Mapping[str, Any], unmet_after_kwh
     ):
         if summary.get(key) is not None:
             pen.step(key, label, f"{symbol} = simulated", summary[key], unit, numbers="")
-    mend = "Add generation or storage; `chp-cosim size search` finds the cheapest way."
-    pen.check("served", "The load is served within the deepest discharge", "E_unmet ≤ 0", mend)
+    pen.check("served", "E_unmet ≤ 0")
     if design.battery and summary.get("battery_autonomy_hours"):
-        label = "Unmet in the year after, which starts with the charge that is left"
+        label = "Electricity unmet in a second year, which starts with the first year's final charge"
         pen.step("unmet_after_kwh", label, "E_after = simulated", unmet_after_kwh, "kWh", numbers="")
-        pen.check("served_after", "The load is served in the year after", "E_after ≤ 0", mend)
+        pen.check("served_after", "E_after ≤ 0")
         hours = 24 * design.battery.autonomy_days
-        pen.rating("autonomy", "The bank has the autonomy wanted", "t_aut ≥ t_wanted", hours, "Add a string.")
+        pen.rating("autonomy", "t_aut ≥ t_wanted", hours)

@@ -39,9 +39,9 @@ def load(pen: Pen, design: Design) -> dict[str, float]:
         power_w, energy_wh = _of_appliances(pen, key, name, appliances)
         if house.daily_wh:
             energy_wh = pen.given(f"{key}.measured_wh", f"{name}: measured energy", "E", house.daily_wh, "Wh/day")
-        peaks[name] = pen.given(f"{key}.peak_w", f"{name}: peak", "P_house", house.peak_w or power_w, "W")
+        peaks[name] = pen.given(f"{key}.peak_w", f"{name}: peak load", "P_house", house.peak_w or power_w, "W")
         if house.peak_w:
-            pen.check(f"{key}.peak", f"{name}: the peak is within the connected load", "P_house ≤ P", "Check peak_w.")
+            pen.check(f"{key}.peak", "P_house ≤ P", about=f" of {name}")
         connected.append((house.count, power_w))
         daily.append((house.count, energy_wh))
     at_peak = [(house.count, peaks[name]) for name, house in design.houses.items()]
@@ -63,39 +63,35 @@ def inverter(pen: Pen, design: Design) -> None:
     margin = pen.given("margin", "Margin", "m_inv", table.margin)
     efficiency = pen.given("efficiency", "Efficiency", "η_inv", table.efficiency)
     volts = pen.given("dc_voltage_v", "DC voltage", "V_dc", table.dc_voltage_v, "V")
-    factor = pen.given("power_factor", "The load's power factor", "cosφ", table.power_factor)
+    factor = pen.given("power_factor", "Power factor of the load", "cosφ", table.power_factor)
     power_w = pen.step("power_w", "Power needed", "P_inv = P_peak × (1 + m_inv)", pen["P_peak"] * (1 + margin), "W")
     pen.step("apparent_va", "Apparent power needed", "S_inv = P_inv / cosφ", power_w / factor, "VA")
     pen.step("dc_current_a", "DC current", "I_dc = P_inv / (V_dc × η_inv)", power_w / (volts * efficiency), "A")
-    larger, other = "Choose a larger inverter.", "Choose another inverter."
-    pen.rating("rated_power_w", "The rating covers the power", "P_inv ≤ P_rated", table.rated_power_w, larger)
+    pen.rating("rated_power_w", "P_inv ≤ P_rated", table.rated_power_w)
     if table.rated_power_w is None:
         return
-    pen.rating("rated_va", "The rating covers the apparent power", "S_inv ≤ S_rated", table.rated_va, larger)
-    pen.rating("min_input_v", "The DC voltage is high enough", "V_dc ≥ V_min", table.min_input_v, other)
-    pen.rating("max_input_v", "The DC voltage is low enough", "V_dc ≤ V_max", table.max_input_v, other)
+    pen.rating("rated_va", "S_inv ≤ S_rated", table.rated_va)
+    pen.rating("min_input_v", "V_dc ≥ V_min", table.min_input_v)
+    pen.rating("max_input_v", "V_dc ≤ V_max", table.max_input_v)
     if table.harmonic_distortion is not None:
         pen.given("harmonic_distortion", "Harmonic distortion", "THD", table.harmonic_distortion)
-        pen.check("distortion", "The output is clean enough", "THD < 0.05", other)
+        pen.check("distortion", "THD < 0.05")
     if site is None:
         return
-    pen.given("highest_c", "Warmest air", "T_max", site.highest_c, "°C")
-    pen.rating("max_ambient_c", "It stands the heat", "T_max ≤ T_rated", table.max_ambient_c, other)
+    pen.given("highest_c", "Highest air temperature", "T_max", site.highest_c, "°C")
+    pen.rating("max_ambient_c", "T_max ≤ T_rated", table.max_ambient_c)
     pen.given("altitude_m", "Altitude", "z", site.altitude_m, "m")
-    pen.rating("max_altitude_m", "It may be used at this altitude", "z ≤ z_rated", table.max_altitude_m, other)
+    pen.rating("max_altitude_m", "z ≤ z_rated", table.max_altitude_m)
     if table.altitude_derating:
-        share = pen.given("altitude_derating", "Share of the rating at this altitude", "f_z", table.altitude_derating)
+        share = pen.given("altitude_derating", "Derating factor for this altitude", "f_z", table.altitude_derating)
         pen.step("derated_w", "Rating at this altitude", "P_z = P_rated × f_z", table.rated_power_w * share, "W")
-        pen.check("derated", "The derated inverter covers the power", "P_inv ≤ P_z", larger)
+        pen.check("derated", "P_inv ≤ P_z")
     else:
-        mend = "Get the derating from the maker, and give it as inverter.altitude_derating."
-        pen.rating(
-            "derated_above_m", "The full rating holds at this altitude", "z ≤ z_full", table.derated_above_m, mend
-        )
+        pen.rating("derated_above_m", "z ≤ z_full", table.derated_above_m)
 
 
 def transformer(pen: Pen, design: Design) -> None:
     pen.begin("transformer", "Transformer")
     pen.step("load_w", "Load", "P_tr = α × P_con", pen["α"] * pen["P_con"], "W")
     rated_w = design.transformer.rated_power_w if design.transformer else None
-    pen.rating("rated_power_w", "The rating covers the load", "P_tr ≤ P_rated", rated_w, "Choose a larger transformer.")
+    pen.rating("rated_power_w", "P_tr ≤ P_rated", rated_w)

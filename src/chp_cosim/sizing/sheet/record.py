@@ -7,13 +7,15 @@ import re
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Final, Literal
 
+from chp_cosim.sizing.sheet.wording import WORDINGS
+
 if TYPE_CHECKING:
     from chp_cosim.results.result import Result
 
 FORMAT_VERSION: Final = 1
 NOTICE: Final = (
-    "This sheet is a pre-design aid. It does not replace a design by a qualified electrical engineer, the makers' "
-    "data sheets, or the rules that apply where the system is built."
+    "This sheet is a pre-design aid. It does not replace a design by a qualified electrical engineer, the "
+    "manufacturers' data sheets, or the rules that apply where the system is built."
 )
 _SYMBOL: Final = re.compile(r"[^\W\d²³][^\W²³]*")
 _RELATIONS: Final = {"≤": operator.le, "<": operator.lt, "≥": operator.ge, "=": operator.eq}
@@ -30,7 +32,7 @@ class Line:
     key: str
     """The key of the line in `Sheet.values` or `Sheet.checks`."""
     label: str
-    """What the line is about. For a check, it is the requirement."""
+    """What the line is about. For a check, it is the outcome as a sentence."""
     formula: str = ""
     """The symbol of an input, the formula of a step, or the rule of a check."""
     numbers: str = ""
@@ -100,6 +102,15 @@ def figure(value: float) -> str:
     return f"{value:.0f}" if abs(value) >= 1e4 else f"{value + 0.0:.5g}"
 
 
+def _told_apart(value: float, bound: float) -> list[str]:
+    """Both with three digits, or with as many more as show that they differ."""
+    for digits in range(3, 13):
+        shown = [f"{x:.0f}" if abs(x) >= 10**digits - 0.5 else f"{x + 0.0:.{digits}g}" for x in (value, bound)]
+        if shown[0] != shown[1] or round(value, 9) == round(bound, 9):
+            break
+    return shown
+
+
 def round_up(value: float) -> int:
     """The ceiling, unmoved by the last bits of a quotient that is whole."""
     return max(math.ceil(round(value, 9)), 1)
@@ -141,28 +152,30 @@ class Pen:
         )
         return self[symbol]
 
-    def check(self, key: str, label: str, rule: str, mend: str) -> None:
-        """``rule`` relates a symbol to another or to a number, as in ``I_n ≤ I_z``."""
+    def check(self, key: str, rule: str, mend: str = "", *, about: str = "") -> None:
+        """``rule`` relates a symbol to another or to a number, as in ``I_n ≤ I_z``. It is a key of `WORDINGS`."""
         left, relation, right = rule.split(" ")
         value, unit = self._symbols[left]
         bound = self[right] if right in self._symbols else float(right)
-        passed = bool(_RELATIONS[relation](round(value, 9), round(bound, 9)))
+        passed, words = bool(_RELATIONS[relation](round(value, 9), round(bound, 9))), WORDINGS[rule]
+        facts = words.facts.format(*(f"{side} {unit}".rstrip() for side in _told_apart(value, bound)))
+        label = f"{words.passes if passed else words.fails}{about}: {facts}."
         numbers = f"{figure(value)} {relation} {figure(bound)} {unit}".rstrip()
-        name, mend = f"{self._prefix}.{key}", "" if passed else mend
+        name, mend = f"{self._prefix}.{key}", "" if passed else mend or words.mend
         self.lines.append(Line(self._part, "check", name, label, rule, numbers, passed=passed, mend=mend))
 
-    def rating(self, key: str, label: str, rule: str, value: float | None, mend: str) -> None:
+    def rating(self, key: str, rule: str, value: float | None, mend: str = "") -> None:
         """Check against a data sheet's figure, which is the rule's right side, or say that it is lacking."""
         if value is None:
-            self.lacking(key, label)
+            self.lacking(key, rule)
         else:
             left, _, symbol = rule.split(" ")
             self._symbols[symbol] = value, self._symbols[left][1]
-            self.check(key, label, rule, mend)
+            self.check(key, rule, mend)
 
-    def lacking(self, key: str, label: str) -> None:
-        name = f"{self._prefix}.{key}"
-        text = f"Not checked, as {name} is not given: {label[0].lower()}{label[1:]}."
+    def lacking(self, key: str, rule: str) -> None:
+        name, claim = f"{self._prefix}.{key}", WORDINGS[rule].passes
+        text = f"The sheet cannot check that {claim[0].lower()}{claim[1:]}, because {name} is not given."
         self.lines.append(Line(self._part, "note", name, text))
 
     def note(self, text: str) -> None:

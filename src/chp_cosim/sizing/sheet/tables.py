@@ -45,7 +45,7 @@ class Site(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.lowest_c > self.highest_c:
-            raise ValueError("lowest_c is above highest_c. Exchange them")
+            raise ValueError("lowest_c is above highest_c. Swap the two values")
         return self
 
 
@@ -320,7 +320,7 @@ class Circuit(Section):
         if self.section_mm2 is not None and self.section_mm2 not in sections:
             raise ValueError(f"section_mm2 must be one of {', '.join(f'{each:g}' for each in sections)}")
         if self.resistance_ohm_per_km and self.section_mm2 is None:
-            raise ValueError("resistance_ohm_per_km belongs to one cable, so give its section_mm2 too")
+            raise ValueError("resistance_ohm_per_km applies to one cross-section, so give its section_mm2 too")
         if self.reactance_ohm_per_km and not self.resistance_ohm_per_km:
             raise ValueError("reactance_ohm_per_km needs resistance_ohm_per_km")
         return self
@@ -352,7 +352,7 @@ class StorageBank(Section):
     def _can_be_priced(self) -> Self:
         given = (self.unit_price, self.cycles, self.subsidy_per_kwh, self.network_fee_per_kwh)
         if any(value is not None for value in given) and None in given[:2]:
-            raise ValueError("the cost of storing needs both unit_price and cycles")
+            raise ValueError("the cost of storage needs both unit_price and cycles")
         return self
 
 
@@ -386,5 +386,5 @@ class Ultracapacitor(Section):
     @model_validator(mode="after")
     def _has_a_window(self) -> Self:
         if (self.min_voltage_v or 0) >= self.max_voltage_v:
-            raise ValueError("min_voltage_v must be under max_voltage_v")
+            raise ValueError("min_voltage_v must be below max_voltage_v")
         return self

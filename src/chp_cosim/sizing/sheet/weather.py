@@ -53,7 +53,7 @@ def monthly_irradiation(site: Site, pv: Pv) -> Array:
         sun, year["direct_solar_w_m2"], year["diffuse_solar_w_m2"], year.months, pv, year.weather.site[0]
     )
     if months.min() < 0.01:
-        raise InputError(f"{site.weather} has a month with no sun, for which no array suffices. Use `size search`.")
+        raise InputError(f"{site.weather} has a month without sun, so no array is enough. Use `chp-cosim size search`.")
     return months
 
 
@@ -76,7 +76,7 @@ def _sky(site: Site, pv: Pv | None) -> tuple[Array, Array, Array]:
     from pvlib import irradiance
 
     if site.latitude_deg is None:
-        raise InputError("The hourly check needs site.weather, or site.latitude_deg to make a stand-in year. Add one.")
+        raise InputError("The hourly check needs site.weather, or site.latitude_deg for a synthetic year. Add one.")
     sun = physics.sun(_HOURS + pd.Timedelta(minutes=30), site.latitude_deg, 0.0, 0.0, site.altitude_m)
     above_w_m2 = sun.extraterrestrial_w_m2 * np.maximum(np.cos(np.radians(sun.zenith_deg)), 0)
     months, wanted = _HOURS.month.to_numpy() - 1, monthly_irradiation(site, pv)
@@ -91,8 +91,9 @@ def _sky(site: Site, pv: Pv | None) -> tuple[Array, Array, Array]:
     if (miss := np.abs(found / wanted - 1)).max() > 0.01:
         month = int(miss.argmax())
         raise InputError(
-            f"site.irradiation_kwh_m2_day is {wanted[month]:g} in month {month + 1}, and the nearest that the sky can "
-            f"give this array at {site.latitude_deg:g}° is {found[month]:.2f}. Check it, the latitude and the tilt."
+            f"site.irradiation_kwh_m2_day is {wanted[month]:g} in month {month + 1}, which is not possible for this "
+            f"array at a latitude of {site.latitude_deg:g}°. The nearest possible value is {found[month]:.2f}. Check "
+            "the irradiation, the latitude and the tilt."
         )
     return total, parts["dni"], parts["dhi"]
 

@@ -39,7 +39,7 @@ def design_sheet(
     elif isinstance(design, str | os.PathLike):
         tables, source, folder = read_tables(design, "design", ["nepal-village"])
     else:
-        raise InputError(f"design_sheet() takes a file or a mapping first, not {design!r:.100}.")
+        raise InputError(f"design_sheet() takes a file or a mapping as its first argument, not {design!r:.100}.")
     given = {key: from_working_folder(value) for key, value in (overrides or {}).items()}
     plan, pen = validate(Design, apply_overrides(tables, given), source=source, folder=folder), Pen()
     peaks_w, with_turbine = {}, bool(plan.wind and plan.wind.turbine)
@@ -57,7 +57,7 @@ def design_sheet(
         sources.controller(pen, plan.controller, plan.pv, with_turbine=with_turbine)
     elif plan.pv and plan.battery:
         pen.begin("controller", "Charge controller")
-        pen.lacking("max_pv_power_w", "A controller suits the array and the battery")
+        pen.lacking("max_pv_power_w", "P_pv ≤ P_ctl")
     circuits(pen, plan, peaks_w)
     if plan.storage_bank:
         stores.storage_bank(pen, plan.storage_bank)
