@@ -99,7 +99,7 @@ def test_a_model_that_fails_only_as_it_stands_has_unknown_figures_and_a_warning(
     add_program(box, "IF ZoneTimeStep > 0.5", "SET Stop = @FatalHaltEp 1", "ENDIF")
     result = run(scenario_of(box, **SIZED))
     assert result.summary["as_built_co2_kg"] is result.summary["cost_saving_as_built"] is None
-    assert any("does not run as it stands" in text for text in result.warnings)
+    assert any("The unchanged model fails" in text for text in result.warnings)
 
 
 def test_a_period_with_no_year_or_weekday_and_a_model_with_no_timestep_are_run_as_energyplus_does(box, scenario_of):

@@ -114,7 +114,7 @@ def test_the_units_own_fuel_counts(own, scenario_of):
 
     own["Generator:FuelSupply"]["Gas"]["constituent_1_name"] = "Propane"
     scenario = scenario_of(own)
-    assert "100% propane, which is weighed" in couple(open_building(scenario), scenario)[1].warnings[0]
+    assert "100% propane, which is weighted" in couple(open_building(scenario), scenario)[1].warnings[0]
 
 
 def test_a_unit_with_no_tank_or_with_a_rival_program_is_refused_with_the_way_out(own, scenario_of):

@@ -172,5 +172,5 @@ def test_the_report_leads_with_the_verdicts(chp, tmp_path):
 
 
 def test_sizing_refuses_a_verdict_that_a_summary_cannot_give():
-    with pytest.raises(InputError, match="cannot give the verdict of denmark-br18"):
+    with pytest.raises(InputError, match="a search cannot apply denmark-br18"):
         constraints_of(Goal(net_zero="denmark-br18"))

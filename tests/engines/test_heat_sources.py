@@ -139,9 +139,7 @@ def test_the_plant_serves_all_that_heat_and_nothing_that_they_burnt_is_left(room
     left = {key: kwh for key, kwh in summary.items() if key.startswith(("other_", "district_", "ambient_"))}
     pilots = {"other_propane_hhv_kwh": 2 * 50 * 0.4 * 0.024}  # their part that does not heat the tanks
     assert left == pytest.approx(pilots if name == "usual" else {})
-    assert summary["balances_close"] and not [
-        text for text in result.warnings if "taken out of the accounts than" in text
-    ]
+    assert summary["balances_close"] and not [text for text in result.warnings if "counted as replaced than" in text]
     assert (result.series[["space_heating_w", "hot_water_w", "electricity_demand_w"]] >= 0).all(axis=None)
 
 
@@ -155,7 +153,7 @@ def test_heat_pumps_that_are_not_named_run_as_built_on_ambient_heat(rooms):
     bought_kwh = room.for_heat_kwh + plain["NaturalGas:Facility"] + plain["Propane:Facility"]
     assert summary["ambient_heat_kwh"] == pytest.approx(sum(room.made.values()) - bought_kwh, rel=0.002)
     assert "runs as built" in notes and 'set building.couple = ["*", "Coil:Heating:DX:SingleSpeed", ' in notes
-    assert "PlantComponent:TemperatureSource, whose heat or cooling is neither served" in " ".join(result.warnings)
+    assert "PlantComponent:TemperatureSource, whose heat or cooling is neither supplied" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,9 @@ def test_a_battery_does_not_feed_the_replaced_heater(tmp_path):
     summary = result.summary
     assert summary["battery_discharge_kwh"] == pytest.approx(LOADS_KWH, rel=0.001)
     assert summary["grid_export_kwh"] == pytest.approx(summary["chp_electricity_kwh"], rel=0.001)
-    assert summary["balances_close"] and "batteries gave 19.2 kWh more than they took" in " ".join(result.warnings)
+    assert summary["balances_close"] and "batteries discharged 19.2 kWh more than they charged" in " ".join(
+        result.warnings
+    )
 
 
 def test_a_load_centre_on_a_meter_with_the_heater_is_refused_with_the_mend(tmp_path):

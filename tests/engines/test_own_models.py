@@ -71,7 +71,7 @@ def test_the_plant_serves_what_the_untouched_generators_make(name):
     pilot_kwh = 0.571 * 0.8 * 48 * ("Office" in name)  # which keeps that model's tank hot by itself
     assert summary["electricity_demand_kwh"] == pytest.approx(untouched[meters[1]] - pilot_kwh, rel=0.001)
     assert ("Coil:Heating:DX:SingleSpeed" in str(result.provenance["notes"])) == ("Office" in name)
-    assert "Sized from the demand" in result.provenance["notes"][-1]
+    assert "sizes were chosen from this period's demand" in result.provenance["notes"][-1]
     assert model.read_bytes() == before
 
 
@@ -97,7 +97,10 @@ def test_a_water_heater_fed_by_a_boiler_counts_once_and_the_scenario_chooses(tmp
     assert heat_kwh(both) - heat_kwh(rooms) == pytest.approx(0.8 * rooms.summary["other_oil_hhv_kwh"], rel=0.001)
     assert heat_kwh(both) - heat_kwh(rooms) == pytest.approx(both.summary["hot_water_kwh"], rel=0.02)
     assert "other_oil_hhv_kwh" not in both.summary
-    assert "Left alone, and still in the accounts: Boiler:HotWater 'Boiler'." in rooms.provenance["notes"]
+    assert (
+        "These heat sources are not replaced, and their energy use is counted: Boiler:HotWater 'Boiler'."
+        in rooms.provenance["notes"]
+    )
 
 
 def test_cooking_pv_and_a_battery_stay_in_the_balance(tmp_path):

@@ -42,7 +42,7 @@ def test_the_chp_for_a_share_of_the_heat(house):
     summary = chp_for_heat_share(house, 0.6, baseline=False).summary
     assert 0.6 <= summary["chp_heat_kwh"] / (summary["chp_heat_kwh"] + summary["boiler_heat_kwh"]) < 0.61
     assert heat_share(run(house.with_values({"chp.rated_power_w": summary["chp_rated_power_w"] * 0.97})).summary) < 0.6
-    with pytest.raises(InputError, match=r"No CHP gives 90\.0% of the heat\. The most is"):
+    with pytest.raises(InputError, match=r"No CHP gives 90\.0% of the heat\. The largest share is"):
         chp_for_heat_share(house.with_values({"control.strategy": "electric-led", "period.end": "01-07"}), 0.9)
     with pytest.raises(InputError, match=r"0\.6 for 60 %"):
         chp_for_heat_share(house, 60)
@@ -58,7 +58,7 @@ def test_one_command_carries_nepals_sizes_on_to_a_year(tmp_path):
     assert [sheet["checks"][f"hourly.{key}"] for key in ("served", "served_after", "autonomy")] == [True] * 3
     page = (tmp_path / "nepal" / "sheet.html").read_text("utf-8")
     assert "pre-design aid" in page and "36.25 ≤ 30.08 A" in page and "<b>Tila" not in page
-    assert "holds a sheet already" in str(CliRunner().invoke(app, command).exception)
+    assert "already contains a design sheet" in str(CliRunner().invoke(app, command).exception)
 
     again = Scenario.load(tmp_path / "nepal" / "check" / "scenario.toml")
     assert again.building.weather.parent == (tmp_path / "nepal" / "check").resolve()

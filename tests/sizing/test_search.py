@@ -55,8 +55,8 @@ def test_if_nothing_is_feasible_the_binding_constraint_is_named(cabin, folder):
         "min_autonomy_hours": True,
     }
     assert (
-        f"min_autonomy_hours (at least 1000) binds: the nearest among those that meet the rest is {30 / 713 * 8760:.4g}"
-        in found.verdict
+        "min_autonomy_hours (at least 1000) is not met: the best value among the designs that meet the other "
+        f"constraints is {30 / 713 * 8760:.4g}" in found.verdict
     )
     assert json.loads(found.to_json())["summary"] is None
     assert b"No design meets" in search_page(found, "cabin")
@@ -89,7 +89,7 @@ def test_the_winner_is_confirmed_in_energyplus(tmp_path):
     refuted = search(
         tmp_path / "day.toml", sweep={"chp.rated_power_w": [0, 3000]}, goal=goal, out=tmp_path / "out", confirm=1
     )
-    assert refuted.best is None and "in EnergyPlus not the best 1" in refuted.verdict
+    assert refuted.best is None and "EnergyPlus confirmed none of the best 1" in refuted.verdict
     assert refuted.ranking["energyplus_fails"][0] == "at_least.step_minutes"
     assert not (tmp_path / "out" / "best-energyplus").exists()
 
@@ -123,8 +123,8 @@ def test_ranges_hold_both_ends():
         ({"economics.wind": None}, "[economics.wind] is missing"),
         ({"search.by": "co2"}, "Did you mean 'co2_kg'"),
         ({"search.min_autonomy": 3}, "Did you mean 'min_autonomy_hours'"),
-        ({"sweep.wind.count": {"low": 2, "high": 1, "step": 1}}, "from low up to high"),
-        ({"sweep.wind.count": {"low": 0, "high": 1e9, "step": 1}}, "longer step"),
+        ({"sweep.wind.count": {"low": 2, "high": 1, "step": 1}}, "high must not be below low"),
+        ({"sweep.wind.count": {"low": 0, "high": 1e9, "step": 1}}, "larger step"),
         ({"search.by": "co2_kg", "search.net_zero": "doe-2015", "period.end": "06-30"}, "whole year"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -9,6 +10,7 @@ from pytest import approx
 from chp_cosim import InputError
 from chp_cosim.sizing import design_sheet, ultracapacitor_duty
 from chp_cosim.sizing.sheet import cables
+from chp_cosim.sizing.sheet.wording import WORDINGS
 
 CASE_2 = {
     "pv.strings": 1,
@@ -133,6 +135,27 @@ def test_what_the_study_passed_or_overlooked_fails(nepal):
     assert nepal.values["circuits.battery.section_mm2"] == 70
 
 
+def test_checks_read_as_sentences(nepal):
+    def said(sheet, key):
+        return next(line.label for line in sheet.lines if line.key == key)
+
+    assert said(nepal, "battery.capacity") == "The battery bank is too small: it has 645 Ah, and 648 Ah are needed."
+    close = design_sheet("nepal-village", {"battery.unit_capacity_ah": 216.04})
+    assert said(close, "battery.capacity").endswith("too small: it has 648.1 Ah, and 648.2 Ah are needed.")
+    larger = design_sheet("nepal-village", {"battery.strings": 4, "battery.cold_capacity": None})
+    assert said(larger, "battery.capacity").startswith("The battery bank is large enough: it has 860 Ah")
+    assert said(larger, "battery.cold_capacity") == (
+        "The sheet cannot check that the battery bank is large enough in cold weather, because battery.cold_capacity "
+        "is not given."
+    )
+
+
+def test_every_rule_has_its_wording():
+    source = "".join(path.read_text("utf-8") for path in Path(cables.__file__).parent.glob("*.py"))
+    rules = re.findall(r'pen\.(?:check|rating|lacking)\(\s*f?"[^"]*",\s*"([^"]*)"', source)
+    assert {*rules, "U_max < 120"} == set(WORDINGS)
+
+
 def test_the_mended_design_passes():
     mends = {"battery.strings": 4, "pv.modules_in_series": None, "circuits.feeder.section_mm2": None, "wind": None}
     sheet = design_sheet("nepal-village", mends | {"inverter.altitude_derating": 0.9})
@@ -248,7 +271,7 @@ def test_ultracapacitor_duty():
     [
         ({"battery.unit_capacity": 1}, "Did you mean 'unit_capacity_ah'"),
         ({"houses.H1.appliances": ["lmap"]}, "houses.H1: there is no appliance 'lmap'. Did you mean 'lamp'"),
-        ({"circuits.feeder.fed_by": "to-H1"}, "stands above it"),
+        ({"circuits.feeder.fed_by": "to-H1"}, "comes earlier in the file"),
         ({"circuits.feeder.serves": "H3"}, "serves 'H3'"),
         ({"circuits.feeder.section_mm2": 5}, "one of 1.5, 2.5, 4, 6"),
         ({"site": None}, "[pv] needs [site]"),

@@ -70,7 +70,7 @@ def attach(
         return [], []
     if isinstance(found, str):
         summary |= {name: None for key, saved in SAVINGS.items() for name in (PREFIX + key, f"{saved}_as_built")}
-        return [f"The model does not run as it stands, so the figures as built are unknown. {found}"], []
+        return [f"The unchanged model fails in EnergyPlus, so the as-built figures are unknown. {found}"], []
     step_s = summary["step_minutes"] * 60
     built = pd.DataFrame({name: _on_steps(values, found.step_s, step_s) for name, values in found.columns.items()})
     if "chp_fuel_hhv_w" in built:
@@ -91,7 +91,7 @@ def _moved(found: "AsBuilt", summary: Mapping[str, Any]) -> list[str]:
     """A warning, if the way in which the model was run has changed what the building asks for."""
     cause = _cause(found.step_s / 60, summary["step_minutes"])
     if not found.asked_kwh and found.step_s > _LONGEST_S:
-        return [f"The savings as built include whatever a shorter step changes in the model. {cause}"]
+        return [f"The as-built savings include any effect of the shorter time step on the model. {cause}"]
     floor_kwh = HEAT_FLOOR_KWH + _PUMP_SHARE * (summary["chp_heat_kwh"] + summary["boiler_heat_kwh"])
     moved = []
     for kind, own_kwh in found.asked_kwh.items():
@@ -102,21 +102,21 @@ def _moved(found: "AsBuilt", summary: Mapping[str, Any]) -> list[str]:
                 f"{asked_kwh:,.1f} kWh of {kind}, {abs(more):.1%} {'more' if more > 0 else 'less'} than the "
                 f"{own_kwh:,.1f} kWh of the untouched model"
             )
-    text = f"In this run the building asks for {', and for '.join(moved)}. The savings as built include that. {cause}"
-    return [text] if moved else []
+    text = f"In this run the building needs {', and '.join(moved)}. The as-built savings include this difference."
+    return [f"{text} {cause}"] if moved else []
 
 
 def _cause(own_minutes: float, minutes: float) -> str:
     if own_minutes * 60 > _LONGEST_S:
         return (
-            f"The model's step is {own_minutes:g} minutes, and a building is run with the plant at steps of at most "
-            "15. Make the model's Timestep 4 or more, and check any EMS program that counts steps."
+            f"The model's step is {own_minutes:g} minutes, but a run with the plant has steps of at most 15 minutes. "
+            "Set the model's Timestep to 4 or more, and check any EMS program that counts steps."
         )
     if own_minutes != minutes:
-        return f"The model's step is {own_minutes:g} minutes and the run's {minutes:g}. Leave out period.step_minutes."
+        return f"The model's step is {own_minutes:g} minutes, not {minutes:g}. Leave out period.step_minutes."
     return (
-        "The likely cause is that the model's own systems do not converge, so that its result depends on how often "
-        "EnergyPlus solves them, which the plant changes. Raise the iterations in the model's ConvergenceLimits."
+        "The likely cause is that the model's own systems do not converge, so that the result depends on the number "
+        "of iterations, which the added plant changes. Raise the iterations in the model's ConvergenceLimits."
     )
 
 

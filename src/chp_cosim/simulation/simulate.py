@@ -56,7 +56,9 @@ def simulate(
     if eppy_bridge.is_idf(scenario):
         scenario, model = None, scenario
     if not isinstance(scenario, Scenario | str | os.PathLike | None):
-        raise InputError(f"simulate() takes a Scenario, a file or a preset first, not {scenario!r:.100}.")
+        raise InputError(
+            f"simulate() takes a Scenario, a file or a preset as its first argument, not {scenario!r:.100}."
+        )
     if not isinstance(scenario, Scenario):
         scenario = Scenario() if scenario is None else Scenario.load(scenario)
     if model is not None:
@@ -76,11 +78,11 @@ def simulate(
     result.provenance["warnings"] = result.warnings + appraisal.warnings
     if unsized and result.summary.get("coupling") == "demand":
         chosen = ", ".join(f"{key} = {sizes.given(scenario, key):g}" for key in unsized)
-        result.provenance["notes"].append(f"Sized from the demand of this period: {chosen}.")
+        result.provenance["notes"].append(f"These sizes were chosen from this period's demand: {chosen}.")
     if result.summary.get("coupling") == "own plant":
         for key in (sizes.BOILER, "chp.fuel_composition"):
             if sizes.given(given, key) and sizes.given(given, key) != sizes.given(scenario, key):
-                result.provenance["warnings"].append(f"{key} has no effect, as the model's own plant is used.")
+                result.provenance["warnings"].append(f"{key} has no effect, because the model's own plant is used.")
     if model is not None:
         result.files["building.idf"] = Path(scenario.building.model).read_bytes()
     for text in result.warnings:

@@ -57,8 +57,8 @@ def remarks(scenario: Scenario) -> tuple[list[str], list[str]]:
     warnings, notes = list(weather.warnings), list(weather.notes)
     if apart_h := (standard_offset(zone, year) - standard_offset(weather.zone, year)) / 3600e9:
         notes.append(
-            f"The building is in {zone}, {abs(apart_h):g} h from {weather.path.name}, whose records were used at their "
-            "own clock times. Set building.weather to the building's own if the weather matters."
+            f"The building's time zone, {zone}, differs by {abs(apart_h):g} h from that of {weather.path.name}. The "
+            "weather records were not shifted. If the weather matters, set building.weather to a file for the site."
         )
     for kind, source in _profiles(scenario):
         doubts, assumed = profile_remarks(source, time_index(scenario.period.days(year), 3600), kind=kind)

@@ -53,8 +53,8 @@ def record(scenario: Scenario, monitor: Monitor) -> AsBuilt | None:
     notes = []
     if model.of(IDEAL_LOADS):
         notes.append(
-            "As built, the model's ideal loads buy their heat as EnergyPlus books it: as district heat, unless they "
-            "name a fuel. They stand for no real generator."
+            "In the as-built figures, the heat of the model's ideal loads counts as district heat unless they name a "
+            "fuel. Ideal loads do not represent a real heating system."
         )
     return AsBuilt(columns, building.step_s, {} if own_chp else asked_kwh, notes)
 

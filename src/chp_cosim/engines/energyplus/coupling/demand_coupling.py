@@ -65,7 +65,7 @@ def _needless(model: Model, found: list[HeatSource], served: set[HeatSource]) ->
                 raise InputError(
                     f"building.couple: {counted((s.kind, s.name) for s in heaters)} heats the loop '{loop}', both for "
                     f"{len(gone)} of the named heat pumps and for {counted(others)}, and its heat cannot be divided. "
-                    "Name all the heat pumps on that loop, if nothing else takes heat from it, or else none of them."
+                    "If only heat pumps take heat from that loop, name all of them. Otherwise name none of them."
                 )
             needless.update(heaters)
     return needless
@@ -104,14 +104,21 @@ class DemandCoupling(Coupling):
     def _describe(self, model: Model, settings: Building, choice: Choice) -> None:
         served, needless, alone = choice
         if served:
-            self.notes.append(f"The plant serves, at {settings.supply_c:g} °C: {counted(_listed(served))}.")
+            self.notes.append(
+                f"The plant replaces these heat sources, at {settings.supply_c:g} °C: {counted(_listed(served))}."
+            )
         if needless:
-            self.notes.append(f"Taken out with the heat pumps whose source it heats: {counted(_listed(needless))}.")
+            self.notes.append(
+                "These heat sources only heat the source loop of the replaced heat pumps, so their energy use is no "
+                f"longer counted: {counted(_listed(needless))}."
+            )
         if others := [*_listed(alone), *equipment_types.own(model, *equipment_types.OTHER_HEATERS)]:
-            self.notes.append(f"Left alone, and still in the accounts: {counted(others)}.")
+            self.notes.append(
+                f"These heat sources are not replaced, and their energy use is counted: {counted(others)}."
+            )
         pumps = dict.fromkeys(f'"{source.kind}"' for source in alone if source.kind in heat_pumps.TYPES)
         if pumps and settings.couple == ("*",) and not settings.leave:
-            self.notes.append(f'To serve the heat pumps too, set building.couple = ["*", {", ".join(pumps)}].')
+            self.notes.append(f'To replace the heat pumps too, set building.couple = ["*", {", ".join(pumps)}].')
 
     def finish(self, columns: Columns, echo: Echo) -> None:
         columns["heat_w"] = np.maximum(columns["heat_w"], 0.0)

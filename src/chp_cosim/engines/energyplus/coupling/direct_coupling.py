@@ -37,7 +37,7 @@ def limit_heating(model: Model, season: tuple[str, str] | None) -> list[str]:
     schedule = model.get("Schedule:Compact", _SEASON)
     values = [entry["field"] for entry in schedule.get("data", []) if not isinstance(entry.get("field", ""), str)]
     if not is_direct(model) or set(values) != {1}:
-        return ["building.heating_season has no effect, as the model's own schedules say when it is heated."]
+        return ["building.heating_season has no effect, because the model's own schedules control the heating."]
     first, last = season
     days = [f"{date(2000, 1, 1) + timedelta(n):%m-%d}" for n in range(366)]
     schedule["data"] = []
@@ -57,7 +57,7 @@ class DirectCoupling(Coupling):
         if not model.of(FLOOR):
             raise InputError(
                 f"A model with a '{SUPPLY}' must be heated by {FLOOR} objects, from which unmet heat is measured. "
-                "Put a boiler or district heat in its place, and the plant will serve that demand."
+                "Otherwise, replace that component with a boiler or district heating, whose heat the plant will supply."
             )
         schedule = model.constant(f"{SUPPLY} TEMPERATURE", supply_c)
         model.get(SOURCE, SUPPLY).update(

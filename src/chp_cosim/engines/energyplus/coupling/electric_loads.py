@@ -144,7 +144,7 @@ def wire_groups(model: Model, wiring: Wiring, settings: LoadManagement) -> list[
         )
     names = ", ".join(skipped[:3]) + (", ..." if skipped[3:] else "")
     return (
-        [f"Not managed, as the model's own programs or daylight control them: {len(skipped)} loads ({names})."]
+        [f"Load management skips {len(skipped)} of the loads, because EMS or daylighting controls them: {names}."]
         if skipped
         else []
     )

@@ -53,7 +53,7 @@ def unmetered_heat(model: Model) -> list[str]:
         if str(model.of(kind)[name].get("fuel_type") or "None").lower() == "none"
     ]
     text = (
-        f"The model has {counted(found)}, whose heat or cooling is neither served by the plant nor on any meter. If it "
-        "stands for equipment that uses energy, every total is too low by that energy. Give it a fuel or a meter."
+        f"The model has {counted(found)}, whose heat or cooling is neither supplied by the plant nor metered. If this "
+        "represents equipment that uses energy, every total is too low by that energy. Give it a fuel or a meter."
     )
     return [text] if found else []

@@ -147,12 +147,12 @@ def doubts(model: Model, served: Sequence[HeatSource]) -> list[str]:
     warnings = []
     if recovering:
         warnings.append(
-            f"{counted(recovering)} can heat and cool at once, and EnergyPlus then books all its electricity to one "
-            "of the two. For those hours, too much or too little is taken out of the accounts."
+            f"{counted(recovering)} can heat and cool at once, and EnergyPlus then assigns all its electricity to one "
+            "of the two. For those hours, too much or too little electricity is counted as replaced."
         )
     if by_fluid := [(kind, name) for kind, name in units if "FluidTemperatureControl" in kind]:
         warnings.append(
             f"If the terminal fans of {counted(by_fluid)} run continuously, EnergyPlus can report less heat from its "
-            "coils at part load than the rooms receive, and the plant then serves too little. Let those fans cycle."
+            "coils at part load than the rooms receive, and the plant then supplies too little. Set the fans to cycle."
         )
     return warnings

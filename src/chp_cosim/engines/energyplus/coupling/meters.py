@@ -81,9 +81,7 @@ def _account_fuels(columns: Columns, metered: Columns) -> list[str]:
     def left(fuel: str, metered_w: Array, taken_w: Array | float) -> Array:
         left_w = metered_w - taken_w
         if np.minimum(left_w, 0.0).sum() < -_OVERDRAWN * metered_w.sum() - 1:
-            warnings.append(
-                f"More {fuel} was taken out of the accounts than EnergyPlus metered. Please report this model."
-            )
+            warnings.append(f"More {fuel} was counted as replaced than EnergyPlus metered. Please report this model.")
         left_w[left_w < _ROUNDING * (metered_w + 1)] = 0.0
         return left_w
 

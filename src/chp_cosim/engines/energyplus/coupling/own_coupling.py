@@ -77,9 +77,11 @@ class OwnPlantCoupling(Coupling):
         for source in backup:
             self._wire_backup(source)
         heaters = [(source.kind, source.name) for source in backup if self._can_heat(source)]
-        self.notes.append(f"Controlling the model's own {CHP} '{own.chp}', which charges {own.tank_kind} '{own.tank}'.")
+        self.notes.append(
+            f"The controller drives the model's own {CHP} '{own.chp}', which charges {own.tank_kind} '{own.tank}'."
+        )
         if heaters or generators:
-            self.notes.append(f"Heating too, under the model's own control: {counted([*heaters, *generators])}.")
+            self.notes.append(f"These heat sources keep the model's own control: {counted([*heaters, *generators])}.")
         else:
             self.notes.append(
                 "Nothing else in the model can heat that tank, so the baseline has a gas burner in it, at the tank's "
@@ -203,11 +205,14 @@ class OwnPlantCoupling(Coupling):
         pumps = [name for kind, name in own.loop.parts if _variable(_GIVING, kind) == _PUMP_HEAT]
         boilers = [s for s in self._backup() if s.kind not in heat_sources.TANKS and own.loop.has(s.kind, s.name)]
         if boilers or own.loop == own.use_loop:
-            self.notes.append("The CHP shares its loop, so it has water only when the model pumps it.")
+            self.notes.append("The CHP shares its loop, so water flows through it only when the model runs the pump.")
             return
         own.tank_fields["source_side_flow_control_mode"] = "StorageTank"  # its thermostat must not stop the water
         if shared or len(pumps) != 1:
-            self.notes.append("The tank takes all the heat of the CHP's loop, in the baseline too, up to its limit.")
+            self.notes.append(
+                "In the run and in the baseline, the tank takes all heat from the CHP's loop until it is at its "
+                "maximum temperature."
+            )
             sets_flow = str(own.parameters.get("cooling_water_flow_rate_mode")).lower() == "internalcontrol"
             if sets_flow and not model.get("PlantLoop", own.loop.name).get("demand_side_connector_list_name"):
                 # With no bypass, the units' water passes the tank unasked. A larger flow would not reach the units.
@@ -260,8 +265,8 @@ class OwnPlantCoupling(Coupling):
                 if not own_plant.is_natural_gas(gases) or (gases.get("hydrogen") and not ours):
                     burnt = ", ".join(f"{share:.0%} {gas.replace('_', ' ')}" for gas, share in gases.items())
                     self.warnings.append(
-                        f"{kind} '{name}' burns {burnt or 'a liquid fuel'}, which is weighed and priced as natural "
-                        "gas. Give natural gas that fuel's factors and price, in a definition and a tariff of your own."
+                        f"{kind} '{name}' burns {burnt or 'a liquid fuel'}, which is weighted and priced as natural "
+                        "gas. Use a definition and a tariff in which natural gas has this fuel's factors and price."
                     )
 
     def suspect(self) -> str:
@@ -270,7 +275,7 @@ class OwnPlantCoupling(Coupling):
         if self.uncounted:
             return (
                 f"The likely cause is that the heat of {counted(self.uncounted)}, on the loop '{own.loop.name}', is "
-                "not read. The fuel and the electricity are complete all the same."
+                "not recorded. The totals of fuel and electricity are still complete."
             )
         loop = self.model.get("PlantLoop", own.loop.name)
         bypassed = all(loop.get(f"{side}_side_connector_list_name") for side in ("plant", "demand"))
@@ -288,7 +293,7 @@ class OwnPlantCoupling(Coupling):
             )
         return (
             f"The likely cause is that EnergyPlus does not converge on the loop '{own.loop.name}'. Raise the minimum "
-            "plant iterations in the model's ConvergenceLimits, or shorten the step."
+            "plant iterations in the model's ConvergenceLimits, or shorten the time step."
         )
 
     def finish(self, columns: Columns, echo: Echo) -> None:

@@ -154,7 +154,7 @@ def wire(model: Model, wiring: Wiring, own_chp: str | None) -> list[str]:
     produced = Term("Facility Total Produced Electricity Rate", "Whole Building")
     wiring.channels["produced_w"] = [produced, *stand_in_power(model, -1.0)]
     wiring.has_pv = any(kind in SOLAR for kind, _ in equipment)
-    return [f"The model's own, under its own control and in the balance: {counted(equipment)}."]
+    return [f"This equipment keeps the model's own control, and is included in the balance: {counted(equipment)}."]
 
 
 def account(columns: Columns, *, has_pv: bool) -> None:
@@ -176,7 +176,7 @@ def spent_charge(columns: Columns, step_s: float) -> list[str]:
         return []
     spent_w = float(columns["battery_discharge_w"].sum() - columns["battery_charge_w"].sum())
     text = (
-        f"The model's own batteries gave {spent_w * step_s / 3.6e6:,.1f} kWh more than they took, which no figure "
-        "weighs. Lower their initial state of charge, or run a longer period."
+        f"The model's own batteries discharged {spent_w * step_s / 3.6e6:,.1f} kWh more than they charged, and the "
+        "results count this energy as free. Lower their initial state of charge, or run a longer period."
     )
     return [text] if spent_w > _FREE_SHARE * (columns["facility_w"] - columns["replaced_w"]).sum() else []

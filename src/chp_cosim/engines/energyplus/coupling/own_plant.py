@@ -58,15 +58,17 @@ class OwnPlant:
         loops = [Loop(*sides) for sides in heat_sources.loop_sides(model)]
         self.loop = next((loop for loop in loops if loop.has(CHP, self.chp)), Loop("", [], []))
         if not self.loop.name:
-            raise InputError(f"'{self.chp}' is on no PlantLoop, so nothing takes its heat. Put it on a loop's branch.")
+            raise InputError(
+                f"'{self.chp}' is on no PlantLoop, so nothing takes its heat. Add it to a branch of a loop."
+            )
         tanks = {name: (kind, fields) for kind, name, fields in model.each(*heat_sources.TANKS)}
         charged = [name for name, (kind, _) in tanks.items() if self.loop.has(kind, name)]
         if not charged and not (tanks and settings.tank_name):
-            other = " If it charges one through a heat exchanger, name that in building.tank_name." if tanks else ""
+            other = " If the CHP charges a tank through a heat exchanger, set building.tank_name." if tanks else ""
             raise InputError(
-                f"The loop '{self.loop.name}' of the CHP '{self.chp}' has no tank, and a controller needs one to store "
-                f"heat in and to read. Put a {' or a '.join(heat_sources.TANKS)} between the CHP and its loads. Or "
-                f"replace the CHP with a boiler, and chp-cosim will add a CHP and a tank of its own.{other}"
+                f"The loop '{self.loop.name}' of the CHP '{self.chp}' has no tank, but a controller needs a tank and "
+                f"its temperatures. Put a {' or a '.join(heat_sources.TANKS)} between the CHP and its loads. You can "
+                f"also replace the CHP with a boiler, and chp-cosim will then add its own CHP and tank.{other}"
             )
         self.tank = _pick("tank_name", settings.tank_name, [*tanks], charged, "water heater")
         self.tank_kind, self.tank_fields = tanks[self.tank]

@@ -38,7 +38,7 @@ def with_model(scenario: Scenario, idf: Any) -> Scenario:
     try:
         beside = side_files.find(from_idf(for_engine(source, engine).text, engine), home)
     except Unreadable as error:
-        raise InputError(f"EnergyPlus cannot read the eppy model. Mend these:\n{error}") from None
+        raise InputError(f"EnergyPlus cannot read the eppy model. Correct these errors:\n{error}") from None
     files = {f"{home.stem}.idf": text.encode(), **{path.name: path.read_bytes() for path in beside.values()}}
     folder = cache_folder("eppy") / hashlib.sha256(b"".join(files.values())).hexdigest()[:32]
     for name, content in files.items():

@@ -66,7 +66,9 @@ def parse(idf: str, types: Mapping[str, ObjectType]) -> Model:
         if written.upper() in _MARKERS:
             continue
         if (kind := spelt.get(written.upper())) is None:
-            raise Unreadable(f"  Line {line}: its version has no type '{written[:80]}'. {suggest(written, types)}")
+            raise Unreadable(
+                f"  Line {line}: this version has no object type '{written[:80]}'. {suggest(written, types)}"
+            )
         found = types[kind]
         name = (values.pop(0) if found.named and values else "") or f"{kind} {len(model.of(kind)) + 1}"
         fields, rest = _filled(found.fields, values, found), values[len(found.fields) :]
@@ -92,7 +94,7 @@ def write_object(kind: str, name: str, fields: Fields, found: ObjectType) -> str
         rows.pop()
     rows = rows or [("", "")]
     if bad := next((text for text, _ in rows if re.search(r"[,;!\n]", text)), None):
-        raise Unreadable(f"  {kind} '{name}': an IDF cannot hold the comma, semicolon or '!' in '{bad}'.")
+        raise Unreadable(f"  {kind} '{name}': an IDF field cannot contain the comma, semicolon or '!' in '{bad}'.")
     ends = [","] * (len(rows) - 1) + [";"]
     lines = (f"  {text + end:<26} !- {found.labels.get(key, key)}" for (text, key), end in zip(rows, ends, strict=True))
     return "\n".join([f"{kind},", *lines]) + "\n"

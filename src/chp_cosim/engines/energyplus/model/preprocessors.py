@@ -11,13 +11,15 @@ from chp_cosim.engines.energyplus.model.epjson import Model
 
 _WAYS_OUT: Final = {
     "PARAMETRIC:": (
-        "Parametric:* objects, which describe several models. Run EnergyPlus's ParametricPreprocessor on it, and give "
-        "one of the IDF files that it writes. Or put plain values in their place, and vary them with [building.edit]."
+        "Parametric:* objects, which describe several models. Run EnergyPlus's ParametricPreprocessor on the file, and "
+        "use one of the IDF files that it writes. Alternatively, replace the parameters with plain values, and vary "
+        "those with [building.edit]."
     ),
     "GROUNDHEATTRANSFER:": (
         "GroundHeatTransfer:* objects, which are input for the Slab or Basement preprocessor. Run the model once in "
-        "EP-Launch, and give the .expidf file that it writes, which holds the ground temperatures. Or model the ground "
-        "with Site:GroundDomain:* or Foundation:Kiva. If no surface uses the preprocessor, delete the objects."
+        "EP-Launch, and use the .expidf file that it writes, which contains the ground temperatures. Alternatively, "
+        "model the ground with Site:GroundDomain:* or Foundation:Kiva. If no surface uses the preprocessor, delete the "
+        "objects."
     ),
 }
 
@@ -27,8 +29,8 @@ def refuse_macros(path: Path, idf: str) -> None:
     if found := re.search(r"^[ \t]*(##\w+)", idf, re.MULTILINE):
         raise InputError(
             f"{path}, line {idf.count(chr(10), 0, found.start()) + 1}: {found[1]} is an EP-Macro command, and "
-            "chp-cosim does not expand macros. Run 'energyplus --epmacro' on the file once, and give the "
-            "eplusout.epmidf that it writes. Or replace each macro with the text that it stands for."
+            "chp-cosim does not expand macros. Run 'energyplus --epmacro' on the file once, and use the "
+            "eplusout.epmidf that it writes. Alternatively, replace each macro with the text that it stands for."
         )
 
 
@@ -44,9 +46,9 @@ def find_plugins(model: Model, path: Path, engine: Install) -> None:
         return
     if not (engine.library.parent / "python_lib").is_dir():
         raise InputError(
-            f"{path} has a Python plugin ('{next(iter(plugins))}'), and the engine at hand was built without Python. "
+            f"{path} has a Python plugin ('{next(iter(plugins))}'), and this EnergyPlus was built without Python. "
             "An installed EnergyPlus is needed: name its folder with --energyplus, building.energyplus or the "
-            f"variable {VARIABLE}. Or remove the PythonPlugin:* objects."
+            f"variable {VARIABLE}. Alternatively, remove the PythonPlugin:* objects."
         )
     paths = model.only("PythonPlugin:SearchPaths").setdefault("py_search_paths", [])
     paths.append({"search_path": str(path.parent)})

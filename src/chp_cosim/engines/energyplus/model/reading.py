@@ -51,16 +51,17 @@ class Loaded:
             return []
         changes = "; ".join(describe(self.current.changes)) or "no object needed a change"
         return [
-            f"The model was converted from EnergyPlus {self.source.version} to {self.current.version}, and a result "
-            f"keeps it as upgraded{self.current.suffix}. Changes: {changes}. Results can differ between versions."
+            f"The model was converted from EnergyPlus {self.source.version} to {self.current.version}, and is saved "
+            f"with the result as upgraded{self.current.suffix}. Results can differ between versions. "
+            f"Changes: {changes}."
         ]
 
     def version_warnings(self) -> list[str]:
         if self.current.upgraded_from or not self.other_version:
             return []
         return [
-            f"The model is for EnergyPlus {self.source.version} and was run as it is by {self.engine.version}. "
-            "To be sure of its results, name its own engine with --energyplus."
+            f"The model is for EnergyPlus {self.source.version} and was run by {self.engine.version} without "
+            "conversion. To be sure of the results, install the model's version and name its folder with --energyplus."
         ]
 
 
@@ -80,17 +81,19 @@ def _load(source: Source, engine: Install, changes: str, _edit_inputs: object) -
         model = _built(current, engine, **settings)
     except convert.Unreadable as error:
         edited = " as edited" if any(settings.values()) else ""
-        mend = "Mend these in the model."
+        mend = "Correct these errors in the model."
         if source.version and release(source.version) != release(engine.version):
-            mend += f" Or, if it runs in its own version: {mismatch(source.path, source.version, engine)}"
+            mend += f" The cause may also be the version: {mismatch(source.path, source.version, engine)}"
         raise InputError(f"EnergyPlus cannot read {source.path}{edited}:\n{error}\n{mend}") from None
     find_plugins(model, source.path, engine)
     if model.name_of("WaterHeater:Stratified", f"{PREFIX} TANK"):
         raise InputError(
-            f"{source.path} is a result's model, with the plant in it. Give the model that it was made from."
+            f"{source.path} comes from a result folder and already contains the plant. Use the original model."
         )
     if model.of("ExternalInterface"):
-        raise InputError(f"{source.path} has an ExternalInterface, which would wait for another program. Remove it.")
+        raise InputError(
+            f"{source.path} has an ExternalInterface, which would wait for another program. Remove that object."
+        )
     return Loaded(source, current, engine, model.dumps(), model.places)
 
 

@@ -30,7 +30,7 @@ class ObjectType:
 def schema_files() -> dict[Release, Path]:
     spec = find_spec("idfkit")  # not imported, as only its data is needed
     if spec is None or spec.origin is None:
-        raise InputError("The package idfkit is missing. Reinstall chp-cosim, which brings it.")
+        raise InputError("The package idfkit is missing. Reinstall chp-cosim, which depends on it.")
     return {release(path.parent.name): path for path in Path(spec.origin).parent.glob("schemas/V*/*.epJSON.gz")}
 
 

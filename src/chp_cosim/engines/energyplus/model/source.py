@@ -59,7 +59,7 @@ def _source(path: Path, text: str) -> Source:
         kinds = {kind: [dict(each.items()) for each in objects.values()] for kind, objects in json.loads(text).items()}
         versions = [fields.get("version_identifier") for fields in kinds.get("Version", [])]
     except (ValueError, AttributeError) as error:
-        raise InputError(f"{path} is not valid epJSON: {error}. Mend it, or export it again.") from None
+        raise InputError(f"{path} is not valid epJSON: {error}. Correct it, or export it again.") from None
     preprocessors.refuse_preprocessed(path, kinds)
     return Source(path, text, True, str(versions[0]) if versions and versions[0] else None)
 
@@ -82,8 +82,8 @@ def for_engine(source: Source, engine: Install) -> Source:
         text = model.dumps().decode() if source.is_json else idf_text.write(model, object_types(end))
     except Unreadable as error:
         raise InputError(
-            f"{source.path} cannot be brought to EnergyPlus {dotted(end)}, as chp-cosim has no rule for:\n{error}\n"
-            f"{ways_out} Or change or remove these objects."
+            f"{source.path} cannot be converted to EnergyPlus {dotted(end)}, because chp-cosim has no rule for:\n"
+            f"{error}\n{ways_out} Alternatively, change or remove these objects."
         ) from None
     return Source(source.path, text, source.is_json, dotted(end), source.version, tuple(changes))
 
@@ -94,5 +94,5 @@ def _parsed(source: Source, version: str) -> Model:
     except Unreadable as error:
         raise InputError(
             f"{source.path} is not a valid model for EnergyPlus {version}:\n{error}\n"
-            "Mend that, or correct the Version object if the model was written for another version."
+            "Correct this error, or correct the Version object if the model was written for another version."
         ) from None

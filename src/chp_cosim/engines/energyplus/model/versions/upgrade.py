@@ -26,7 +26,7 @@ def describe(changes: Sequence[Change]) -> list[str]:
         if rule.says
     ]
     if renamed := dict.fromkeys(change.kind for change in changes if not change.rule.says):
-        lines.append(f"{', '.join(renamed)}: types, fields, choices or outputs got their new names")
+        lines.append(f"{', '.join(renamed)}: types, fields, choices or outputs were renamed")
     return lines
 
 
