@@ -223,7 +223,7 @@ def test_a_powered_induction_unit_of_26_1_is_taken_down_unless_it_has_the_new_da
         ("26.2", "", r"26\.2.*--energyplus(?!.*IDFVersionUpdater)"),
         ("9.1", "Table:MultiVariableLookup, Grid;", r"Table:MultiVariableLookup 'Grid'.*\n.*--energyplus.*Updater"),
         ("9.4", "Construction:AirBoundary, Gap, InteriorWindow;", "'Gap': its method InteriorWindow was removed"),
-        ("9.4", "\nSpace, Office, Room;", "not a valid model for EnergyPlus 9.4:\n  Line 3: .*no type 'Space'"),
+        ("9.4", "\nSpace, Office, Room;", "not a valid model for EnergyPlus 9.4:\n  Line 3: .*no object type 'Space'"),
         ("9.4", "Timestep, 4, 6;", "1 more fields than its version allows"),
         ("9.4", "Zone, Room;", "second Zone named 'Room'"),
         ("25.2", "##include lights.inc", "line 2: ##include is an EP-Macro.*--epmacro"),

@@ -15,8 +15,12 @@ from chp_cosim.sizing.sheet.tables import Battery, StorageBank, Ultracapacitor
 
 
 class Duty(NamedTuple):
+    """What an ultracapacitor must be able to store and to deliver."""
+
     energy_j: float
+    """The energy that it must store, in J."""
     power_w: float
+    """The highest power at which it must charge or discharge, in W."""
 
 
 def ultracapacitor_duty(generation_w: ArrayLike, load_w: ArrayLike, battery_w: ArrayLike, step_s: float) -> Duty:
