@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chp_cosim.engines.energyplus import passive_run, series
 from chp_cosim.engines.energyplus.coupling import meters, sensors
@@ -31,6 +32,8 @@ class AsBuilt:
     A model's own plant replaces nothing, and has neither.
     """
     notes: list[str]
+    heat_w: NDArray[np.float64]
+    """The heat of those heat sources in each step."""
 
 
 def record(scenario: Scenario, monitor: Monitor) -> AsBuilt | None:
@@ -50,13 +53,13 @@ def record(scenario: Scenario, monitor: Monitor) -> AsBuilt | None:
     simulate = partial(_simulate, building, wiring, monitor)
     columns = passive_run.cached("as-built", scenario, building, wiring, monitor, simulate)
     asked_kwh = {kind: float(columns.pop(f"{kind}_kwh")) for kind in ("heat", "electricity")}
-    notes = []
+    heat_w, notes = columns.pop("heat_w"), []
     if model.of(IDEAL_LOADS):
         notes.append(
             "In the as-built figures, the heat of the model's ideal loads counts as district heat unless they name a "
             "fuel. Ideal loads do not represent a real heating system."
         )
-    return AsBuilt(columns, building.step_s, {} if own_chp else asked_kwh, notes)
+    return AsBuilt(columns, building.step_s, {} if own_chp else asked_kwh, notes, heat_w)
 
 
 def _simulate(building: Building, wiring: Wiring, monitor: Monitor) -> Columns:
@@ -67,5 +70,6 @@ def _simulate(building: Building, wiring: Wiring, monitor: Monitor) -> Columns:
     accounts.add_modes(raw, building.step_s, has_chp=True)
     names = (*POWERS, *OPTIONAL_POWERS, "chp_starts")
     kept = {name: raw[name] for name in names if name == "grid_import_w" or (name in raw and raw[name].any())}
+    kept["heat_w"] = np.maximum(raw["heat_w"], 0.0)
     asked_w = {"heat": raw["heat_w"], "electricity": raw["electricity_demand_w"] - raw.get("heaters_w", 0.0)}
     return kept | {f"{kind}_kwh": np.maximum(w, 0.0).sum() * building.step_s / 3.6e6 for kind, w in asked_w.items()}
