@@ -17,15 +17,20 @@ class FeedIn(NamedTuple):
     """The energy and the support payment of one year."""
 
     generated_kwh: float
+    """The electricity generated."""
     sold_kwh: float
+    """The electricity sold to the grid."""
     support: float
+    """The premium that is paid for it."""
 
 
 class Pathway(NamedTuple):
     """The source's power and the capital cost for each kW that reaches the consumer."""
 
     source_kw: float
+    """The power that the source must supply, in kW."""
     capital: float
+    """The capital cost of the source and of all stages."""
 
 
 def cost_per_stored_kwh(

@@ -104,7 +104,7 @@ def assess(
     case = _open(source)
     own = case.settings if isinstance(case, Result) else {}
     home = Path(source) if isinstance(case, Result) and isinstance(source, str | os.PathLike) else Path()
-    rules, chosen = _definitions(definitions, {**own.get("assessment", {}), **(settings or {})})
+    rules, chosen = chosen_definitions(definitions, {**own.get("assessment", {}), **(settings or {})})
     prices = _tariff(tariff, own.get("tariff", {}), home)
     hourly = [profile for definition in chosen.values() for profile in profiles(definition, prices)]
     set_building_zone(form.time_zone or (case.provenance.get("time_zone") if isinstance(case, Result) else None))
@@ -206,7 +206,7 @@ class _Reader:
         return Flows(meters.series, chp_fuel=chp_fuel, boiler_fuel=boiler_fuel, unknown=meters.unknown)
 
 
-def _definitions(
+def chosen_definitions(
     wanted: Iterable[FilePath] | FilePath | None, settings: Mapping[str, Any]
 ) -> tuple[AssessmentSettings, dict[str, Definition]]:
     """The settings, and the definitions by their labels with that of the headline figures first."""

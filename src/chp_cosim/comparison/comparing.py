@@ -17,13 +17,15 @@ from chp_cosim.assessment.flows import Flows
 from chp_cosim.assessment.headline import saving
 from chp_cosim.assessment.judge import assess
 from chp_cosim.base.errors import InputError, ResultWarning, SimulationError, suggest
-from chp_cosim.comparison import supplies
+from chp_cosim.comparison import methods, supplies
 from chp_cosim.comparison.carbon import YEARS, Carbon, Emissions, GridPath, break_even_g_per_kwh, overtakings
 from chp_cosim.comparison.outcome import Comparison
 from chp_cosim.comparison.supplies import SUPPLIES, WITH_PV, Loads, title
 from chp_cosim.engines.interface import Monitor
 from chp_cosim.equipment.heat_pump_curves import HEATING_CURVES
 from chp_cosim.inputs.zones import building_in
+from chp_cosim.report.methods.facts import Facts
+from chp_cosim.report.methods.paragraph import facts_of
 from chp_cosim.results import comfort
 from chp_cosim.results.comparison import served_less_kwh
 from chp_cosim.results.heading import plant_sizes
@@ -59,6 +61,7 @@ class _Judged:
     verdicts: pd.DataFrame
     warnings: list[str]
     provenance: dict[str, Any]
+    facts: Facts
 
 
 def compare(
@@ -160,7 +163,8 @@ def _judge(result: Result, scenario: Scenario, carbon: Carbon) -> _Judged:
     }
     lacking = [text for text in judged.notes if text.startswith("A cost is missing")]
     lacking += [f"CO2 is unknown, as the factors have {emissions.missing}."] * bool(emissions.missing)
-    return _Judged(summary, scenario, row, emissions, judged.verdicts, [*result.warnings, *lacking], result.provenance)
+    said, facts = [*result.warnings, *lacking], facts_of(summary, result.settings, result.provenance)
+    return _Judged(summary, scenario, row, emissions, judged.verdicts, said, result.provenance, facts)
 
 
 def _shortfalls(summary: Mapping[str, Any], boiler: Mapping[str, Any]) -> Iterator[str]:
@@ -202,8 +206,9 @@ def _set_side_by_side(runs: Mapping[str, _Judged], carbon: Carbon) -> Comparison
         for pv in (False, True)
         for change in overtakings({n: kg for n, kg in ranked.items() if n.endswith(WITH_PV) == pv}, carbon.grid.index)
     ]
+    facts = {name: run.facts for name, run in runs.items()}
     return Comparison(
-        summary=_summary(runs),
+        summary=_summary(runs) | {"methods": methods.paragraph(facts, carbon, whole_years=years is not None)},
         table=table,
         verdicts=pd.concat({name: run.verdicts for name, run in runs.items()}, names=["option"]),
         cumulative_co2=pd.DataFrame(yearly_kg, carbon.grid.index).cumsum().join(carbon.grid),

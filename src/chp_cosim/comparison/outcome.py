@@ -32,7 +32,7 @@ class Comparison:
     """What `compare` returns. An option is the name of a heat supply, followed by ``+pv`` if it has PV."""
 
     summary: dict[str, Any]
-    """The period, the weather, the engine, the versions and the hashes of the inputs."""
+    """The period, the weather, the engine, the versions, the hashes of the inputs and the ``methods`` paragraph."""
     table: pd.DataFrame
     """A row for each option, with its equipment, energies, CO2, costs, comfort and savings.
 

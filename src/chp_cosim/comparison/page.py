@@ -10,6 +10,7 @@ from chp_cosim.comparison.carbon import YEARS
 from chp_cosim.comparison.supplies import SUPPLIES, WITH_PV, title
 from chp_cosim.comparison.views import Compared
 from chp_cosim.report import style
+from chp_cosim.report.methods import paragraph
 from chp_cosim.report.page import MISSING, Beside, Block, Chart, Notes, Section, Table, Text, cell, is_missing, render
 
 _COLOURS: Final = dict(
@@ -129,6 +130,7 @@ def _sections(found: Compared) -> Iterator[Section]:
     columns = [("Supply", "title", ""), ("Sizes", "equipment", ""), ("Heat served [kWh]", "heat_served_kwh", ",.0f")]
     columns += [("Boiler, HHV", "boiler_efficiency_hhv", ".1%"), ("CHP [h]", "chp_run_hours", ",.0f")]
     yield Section("Equipment", [Table.of("Sizes and operation", plain, columns)])
+    yield paragraph.section(found.summary["methods"])
 
 
 def render_page(found: Compared) -> bytes:

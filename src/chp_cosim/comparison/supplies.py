@@ -1,4 +1,4 @@
-"""The supplies that are compared, and the rules that size them. docs/compare.md states the rules for users."""
+"""The supplies that are compared, and the rules that size them. docs/methods/comparison.md states the rules."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -46,6 +46,12 @@ _LEAST_W: Final = 100.0
 
 def title(option: str) -> str:
     return SUPPLIES[option.removesuffix(WITH_PV)] + ", with PV" * option.endswith(WITH_PV)
+
+
+def in_sentence(option: str) -> str:
+    words = title(option).replace(" and ", " with ")
+    words = words if words.startswith("CHP") else words[0].lower() + words[1:]
+    return words if option == "district-heat" else f"the {words}"
 
 
 def with_burners(scenario: Scenario) -> Scenario:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from chp_cosim.assessment.tables import records
 from chp_cosim.comparison.carbon import YEARS
-from chp_cosim.comparison.supplies import SUPPLIES, WITH_PV, title
+from chp_cosim.comparison.supplies import SUPPLIES, WITH_PV, in_sentence, title
 
 SHORT: Final = "*"
 SHORT_MEANS: Final = f"{SHORT} This supply did not serve the building in full, which flatters its figures."
@@ -121,8 +121,8 @@ def findings(found: Compared) -> Iterator[str]:
         yield f"From the least CO2 to the most, over {span or 'this period'}: {', '.join(order)}."
     changes = [row for row in records(found.order_changes) if not row["lower"].endswith(WITH_PV)]
     for lower in dict.fromkeys(row["lower"] for row in changes):
-        passed = ", ".join(f"{_inside(row['higher'])} in {row['year']}" for row in changes if row["lower"] == lower)
-        yield f"In cumulative CO2, {_inside(lower)} falls below {passed}."
+        passed = ", ".join(f"{in_sentence(row['higher'])} in {row['year']}" for row in changes if row["lower"] == lower)
+        yield f"In cumulative CO2, {in_sentence(lower)} falls below {passed}."
     if span and order and not changes:
         steady = found.cumulative_co2["grid_g_per_kwh"].nunique() == 1
         yield "The order does not change" + (
@@ -132,11 +132,4 @@ def findings(found: Compared) -> Iterator[str]:
         if name in ranked.index and not math.isnan(factor := ranked["break_even_grid_g_per_kwh"][name]):
             net_kwh = ranked["grid_import_kwh"] - ranked["grid_export_kwh"]
             side = "above" if net_kwh["chp"] < net_kwh[name] else "below"
-            yield f"The CHP emits less than {_inside(name)} on a grid {side} {factor:,.0f} g/kWh."
-
-
-def _inside(option: str) -> str:
-    """An option's title inside a sentence."""
-    words = title(option).replace(" and ", " with ")
-    words = words if words.startswith("CHP") else words[0].lower() + words[1:]
-    return words if option == "district-heat" else f"the {words}"
+            yield f"The CHP emits less than {in_sentence(name)} on a grid {side} {factor:,.0f} g/kWh."

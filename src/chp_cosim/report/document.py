@@ -13,6 +13,7 @@ from chp_cosim.base.files import write_file
 from chp_cosim.equipment.device import ELECTRICITY, HEAT
 from chp_cosim.report import balances, headline, maps, origins, tables, verdicts, weeks
 from chp_cosim.report.batch import batch_in, write_batch_report
+from chp_cosim.report.methods import paragraph
 from chp_cosim.report.page import Beside, Block, Cards, Chart, Section, Text, render
 from chp_cosim.report.runs import Options, Run, Sources, named, open_run
 from chp_cosim.report.sankey import sankey
@@ -124,6 +125,7 @@ def _sections(runs: Sequence[Run], charts: Sequence[Charts]) -> Iterator[Section
     if bound := list(assessed("bound", folded=False, caption=relaxed)):
         yield Section("Bound", bound)
     yield Section("Checks and provenance", [*origins.checks(runs), *origins.provenance(runs)])
+    yield paragraph.section(paragraph.of_runs(runs))
 
 
 def write_report(

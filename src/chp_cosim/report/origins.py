@@ -1,11 +1,11 @@
 """The foot of the page: whether energy was conserved, and what the runs were made from."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Final
 
 import pandas as pd
 
+from chp_cosim.report.methods.facts import without_folder
 from chp_cosim.report.page import Block, Table, Text
 from chp_cosim.report.runs import BASELINES, Run
 from chp_cosim.report.tables import by_run
@@ -40,12 +40,7 @@ def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str
         if isinstance(value, Mapping):
             yield from _flat(value, f"{prefix}{key}.")
         else:
-            yield f"{prefix}{key}", _without_folder(str(value))
-
-
-def _without_folder(text: str) -> str:
-    """A report is passed on, and the folders of its author's machine are no part of it."""
-    return re.sub(r"^(/|[A-Za-z]:\\|\\\\)(.*[/\\])?", "", text)
+            yield f"{prefix}{key}", without_folder(str(value))
 
 
 def _keyed(title: str, runs: Sequence[Run], tables: Sequence[Mapping[str, str]], *, folded: bool) -> Iterator[Table]:
@@ -82,7 +77,7 @@ def provenance(runs: Sequence[Run]) -> Iterator[Table]:
     for run in runs:
         facts = {key: value for key, value in run.provenance.items() if key not in _SHOWN_ELSEWHERE}
         hashes = facts.pop("input_sha256", {})
-        files = [(f"sha256 of {_without_folder(path)}", digest) for path, digest in hashes.items()]
+        files = [(f"sha256 of {without_folder(path)}", digest) for path, digest in hashes.items()]
         rows += [(run.name, key, value) for key, value in (*_flat(facts), *files)]
     if rows:
         data = pd.DataFrame(rows, columns=["run", "key", "value"])

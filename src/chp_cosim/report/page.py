@@ -30,6 +30,13 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Quote:
+    """Text that is meant to be copied."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Notes:
     title: str
     items: Sequence[str]
@@ -98,7 +105,7 @@ class Beside:
     charts: Sequence[Chart]
 
 
-Block = Text | Notes | Cards | Chart | Table | Beside
+Block = Text | Quote | Notes | Cards | Chart | Table | Beside
 
 
 @dataclass(frozen=True)

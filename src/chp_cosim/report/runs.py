@@ -10,8 +10,9 @@ import pandas as pd
 import pyarrow as pa
 
 from chp_cosim.assessment import Assessment, assess
-from chp_cosim.assessment.judge import FilePath, Source
+from chp_cosim.assessment.judge import FilePath, Source, chosen_definitions
 from chp_cosim.assessment.meters import read_meters
+from chp_cosim.assessment.record import weighting_record
 from chp_cosim.base.errors import InputError, suggest
 from chp_cosim.base.files import sha256
 from chp_cosim.inputs.csv_format import DateOrder, DecimalMark, MeterFormat, MeterOptions, Stamps
@@ -50,6 +51,8 @@ class Run:
     """Those of a simulation: the ``case`` and its own baselines. Meters have none, and no settings."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    assessed_with: Mapping[str, Any] = field(default_factory=dict)
+    """The ``weighting`` of the headline figures, and the options that the assessment does not keep."""
 
     @property
     def step(self) -> pd.Timedelta:
@@ -102,21 +105,35 @@ def _lean(result: Result | None) -> Result | None:
     return Result(result.summary, series, result.settings, result.provenance)
 
 
+def _assessed_with(settings: Mapping[str, Any], options: Options) -> dict[str, Any]:
+    table = {**settings.get("assessment", {}), **(options.get("settings") or {})}
+    rules, chosen = chosen_definitions(options.get("definitions"), table)
+    baseline = options.get("baseline")
+    return {
+        "weighting": weighting_record(*next(iter(chosen.items())), rules),
+        "baseline": None if baseline is None else _name(baseline),
+        "fill_gaps_hours": options.get("fill_gaps_hours"),
+    }
+
+
 def open_run(name: str, source: Source, options: Options) -> Run:
     if unknown := sorted(options.keys() - Options.__optional_keys__):
         raise InputError(f"There is no option '{unknown[0]}'. {suggest(unknown[0], sorted(Options.__optional_keys__))}")
     if isinstance(source, str | os.PathLike) and (folder := Path(source).expanduser()).is_dir():
         source = Result.load(folder)
     if not isinstance(source, Result):
-        judged = assess(source, **options)
+        run = Run(name, assess(source, **options), pd.DataFrame(), assessed_with=_assessed_with({}, options))
         form = MeterFormat.model_validate({key: options.get(key) for key in MeterFormat.model_fields})
         if isinstance(source, pd.DataFrame):
-            return Run(name, judged, read_meters(source, form, local=False, name=name).series)
+            return replace(run, series=read_meters(source, form, local=False, name=name).series)
         paths = [Path(one).expanduser() for one in ([source] if isinstance(source, str | os.PathLike) else source)]
         hashes = {"input_sha256": {path.name: sha256(path) for path in paths}}
-        return Run(name, judged, read_meters(paths, form, local=False).series, provenance=hashes)
+        return replace(run, series=read_meters(paths, form, local=False).series, provenance=hashes)
     own = {} if options.get("baseline") is not None else {role: getattr(source, role) for role in BASELINES}
     baselines: dict[str, Any] = {role: _lean(other) for role, other in own.items() if other is not None}
     case = Result(source.summary, peek(source), source.settings, source.provenance, **baselines)
     summaries = {role: result.summary for role, result in {"case": case, **baselines}.items()}
-    return Run(name, assess(case, **options), case.series, summaries, case.settings, case.provenance)
+    judged = assess(case, **options)
+    return Run(
+        name, judged, case.series, summaries, case.settings, case.provenance, _assessed_with(case.settings, options)
+    )
