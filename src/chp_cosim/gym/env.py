@@ -24,18 +24,45 @@ _INFO: Final = (*AMOUNTS, "settlement", "penalty")
 
 
 class ChpEnv(gymnasium.Env[Any, Any]):
-    """One episode is the scenario's period, or ``episode_days`` of it from a first day that the seed chooses.
+    """A scenario as a Gymnasium environment, on either engine. Its id is ``"chp_cosim/Chp-v0"``.
 
-    An action is held for ``step_minutes``. It sets the CHP, and with ``boiler`` and ``battery`` those too. A
-    ``"continuous"`` one is from −1 to 1 (the rating), and off under −0.9. The agent sees the ``features``, or what the
-    function ``observation`` makes of an `Observation`.
+    | Argument | Meaning |
+    | --- | --- |
+    | ``scenario`` | A `Scenario`, a file or a preset, by default the reference house. Its ``[control]`` is not used |
+    | ``reward`` | The figure to minimise, or your own function of the `Observation` after a step and its ``info`` |
+    | ``step_minutes`` | How long an action is held. It must divide the day into whole steps of the scenario |
+    | ``episode_days`` | The length of an episode, by default the whole period. The seed chooses its first day |
+    | ``unmet_penalty`` | Heat that a cold tank does not supply is charged at this many times the boiler's fuel |
+    | ``action`` | Whether the actions are continuous or on/off |
+    | ``boiler``, ``battery`` | Whether the agent also controls these, in place of their thermostat and dispatch |
+    | ``observation`` | Your own function of an `Observation`, in place of the `features` |
+    | ``observation_space`` | Its space. By default, the function is called once to size an unbounded ``Box`` |
 
-    The reward is minus the step's cost, primary energy or CO2, with heat that a cold tank withholds charged at
-    ``unmet_penalty`` times the boiler's fuel. Or ``reward`` is a function of the `Observation` after the step, and of
-    the step's ``info``. After the last step, `result` is the episode's `Result`.
+    An action has one value for the CHP, then one for the boiler and one for the battery if the agent controls them.
+
+    | Device | ``"continuous"``: a ``Box`` from −1 to 1 | ``"on-off"``: ``Discrete`` or ``MultiDiscrete`` |
+    | --- | --- | --- |
+    | CHP, boiler | Off below −0.9, and otherwise ``(action + 1) / 2`` of the rating | 0 is off, and 1 is the rating |
+    | Battery | The fraction of its power limit; positive charges | 0 rests, 1 charges and 2 discharges at the limit |
+
+    For a battery without a power limit, the limit is taken as its capacity in one hour.
     """
 
     features: tuple[str, ...] = FEATURES
+    """The names of the entries of an observation. Each entry is clipped to ±10.
+
+    | Feature | Value |
+    | --- | --- |
+    | ``tank_1`` (the top) to ``tank_10`` | ``(°C − 50) / 25`` |
+    | ``electricity_demand``, ``renewables``, ``chp_power`` | Fractions of the CHP's rated power |
+    | ``heat_demand`` | A fraction of the CHP's rated heat |
+    | ``battery_soc``, ``chp_running``, ``weekend`` | From 0 to 1 |
+    | ``outdoor``, ``solar`` | ``°C / 20``, and the direct plus the diffuse irradiance in kW/m² |
+    | ``hour_sine``, ``hour_cosine`` | The sine and cosine of the time of day |
+    | ``import_weight``, ``export_weight`` | The weight of a kWh in the reward, over four times that of the CHP's fuel |
+
+    With your own reward, the two weights are those of primary energy, or 0 if the definition has none.
+    """
 
     def __init__(
         self,
@@ -85,7 +112,7 @@ class ChpEnv(gymnasium.Env[Any, Any]):
 
     @property
     def result(self) -> Result | None:
-        """That of the episode which has just ended, without a baseline. It is made when it is first asked for."""
+        """The `Result` of the episode that has just ended, without a baseline. It is kept until the next reset."""
         return self._make_result()
 
     @result.setter
@@ -93,7 +120,7 @@ class ChpEnv(gymnasium.Env[Any, Any]):
         self._make_result = partial(_same, result)
 
     def reset(self, *, seed: int | None = None, options: Mapping[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
-        """Begin an episode. ``options={"start": "03-14"}`` names its first day."""
+        """Begin an episode. To choose its first day, pass an option such as ``options={"start": "03-14"}``."""
         super().reset(seed=seed)
         self.close()
         self.result = None
@@ -115,6 +142,20 @@ class ChpEnv(gymnasium.Env[Any, Any]):
         )
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        """Hold the action for ``step_minutes``. The episode is truncated at its end, and never terminates earlier.
+
+        The ``info`` has the step's ``grid_import_kwh``, ``grid_export_kwh``, ``chp_fuel_hhv_kwh``,
+        ``boiler_fuel_hhv_kwh``, ``chp_starts`` and ``chp_run_hours``, as in the summary, and three more entries:
+
+        - ``heat_withheld_kwh`` is a fraction of the heat demand: none while the top of the tank is as warm as the
+          building needs, and all of it at 20 °C. It responds at once, whereas the summary's ``heat_unmet_kwh`` grows
+          only when the rooms have cooled.
+        - ``penalty`` is the charge for that heat.
+        - ``settlement`` is the part of the summary's figure that belongs to no step. It is 0 before the last step.
+
+        In the last observation, the clock and the plant are at the end of the episode, and the weather and the demand
+        are those of the step before.
+        """
         if (episode := self._episode) is None:
             raise InputError("The episode is over, or has not begun. Call reset().")
         sums = episode.carry_out(self._actions.order(action))
@@ -142,6 +183,7 @@ class ChpEnv(gymnasium.Env[Any, Any]):
         return features(obs, *self._grid_features[self._number])
 
     def close(self) -> None:
+        """Stop the episode's simulation, if one is running."""
         if self._episode is not None:
             self._episode.stop()
             self._episode = None
