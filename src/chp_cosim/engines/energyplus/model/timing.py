@@ -39,8 +39,8 @@ def choose_step_minutes(period: Period, model: Model) -> int:
         return min(own_step_minutes(model), max(STEPS_MINUTES))
     if period.step_minutes not in STEPS_MINUTES:
         raise InputError(
-            f"period.step_minutes = {period.step_minutes:g}: EnergyPlus runs take steps of 1 to 15 minutes that "
-            f"divide the hour. Choose from {', '.join(map(str, STEPS_MINUTES))}."
+            f"period.step_minutes = {period.step_minutes:g}: a run on EnergyPlus needs a step of 1 to 15 minutes that "
+            f"divides the hour. Choose from {', '.join(map(str, STEPS_MINUTES))}."
         )
     return int(period.step_minutes)
 
@@ -94,8 +94,10 @@ def set_timing(model: Model, days: Sequence[date], step_minutes: int) -> None:
 def converge_plant(model: Model, passes: int) -> None:
     """Have the engine solve every plant loop at least so many times in each of its iterations.
 
-    That costs time, and it changes the heat of some models' own loops by several per cent.
+    That costs time, and it can change the heat of a model whose own loops do not converge.
     """
+    if not model.of("ConvergenceLimits"):  # the engine's default, whereas a blank field means the zone step
+        model.only("ConvergenceLimits")["minimum_system_timestep"] = 1
     limits = model.only("ConvergenceLimits")
     least = limits["minimum_plant_iterations"] = max(limits.get("minimum_plant_iterations", 2), passes)
     limits["maximum_plant_iterations"] = max(limits.get("maximum_plant_iterations", 8), least + 4)
