@@ -2,7 +2,7 @@
 
 FOLDER has a folder of epJSON files for each version of EnergyPlus, as in the public repository
 building-physics/energyplus-version. Small files of every kind of heating are run for two January days.
-The script writes the table of docs/as-built.md, and takes about ten minutes of one core.
+The script writes the totals into docs/methods/couplings.md. It takes about ten minutes of one core.
 """
 
 import argparse
@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-from common import hardware, publish, table
+from common import publish, table
 from plain_run import as_built_kwh, metered_kwh, with_period
 from typer.testing import CliRunner
 
@@ -135,7 +135,12 @@ def main() -> None:
     text = table([*header, "Warned that the run moved the demand"], [*rows, counts("**All**", every)])
     if left := [f"`{found['name']}` ({found['version']})" for found in every if "no plain run" in found]:
         text += f"\n\nLeft out, because they have no plain run on the bundled engine: {', '.join(left)}."
-    publish("as-built.md", "as-built", f"{text}\n\nMeasured on {hardware()}.")
+    print(text)
+    totals = (
+        "Of {} files, {} ran, and {} agreed within 0.5 %. The largest difference was {} %. The balances closed in {} "
+        "runs, and {} warned of a changed demand."
+    )
+    publish("methods/couplings.md", "as-built", totals.format(*counts("", every)[1:]))
     if missed:
         raise SystemExit(f"Out of bounds: {', '.join(missed)}")
 

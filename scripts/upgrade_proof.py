@@ -1,4 +1,4 @@
-"""Measures the upgrader on EnergyPlus's own test files, and writes the tables of docs/model-versions.md.
+"""Measures the upgrader on EnergyPlus's own test files, and writes its figures into the methods.
 
     python scripts/upgrade_proof.py TEST_FILES OLD_ENGINE [--idfs FOLDER] [--only counts|sample|idfs]
 
@@ -22,7 +22,7 @@ from chp_cosim.engines.energyplus.model.epjson import Model
 from chp_cosim.engines.energyplus.model.source import Source, for_engine, read_source
 from chp_cosim.engines.energyplus.model.versions.upgrade import route
 
-PAGE = "model-versions.md"
+PAGE = "methods/model-versions.md"
 VERSIONS = ("9.4", "22.2", "23.2")
 SAMPLE = 60
 TOLERANCE = 0.02
@@ -67,11 +67,11 @@ def count(folder: Path, old: Install, new: Install) -> list[Case]:
         answers = list(ask(new.library, starts, texts))
         failures += [(case.path, answer["error"]) for case, answer in zip(cases, answers, strict=True) if answer]
         good = [case for case, answer in zip(cases, answers, strict=True) if not answer]
-        rows.append((version, len(pairs), len(cases), len(good), f"{100 * len(good) / len(pairs):.1f} %"))
+        rows.append((version, len(pairs), len(cases), len(good)))
         passed += good
     for path, reason in failures:
         print(f"{path.parent.name}/{path.stem}: {reason[:300]}")
-    header = ("Version", "Files whose twin starts", "Upgraded", "Valid, and start on 25.2", "Share")
+    header = ("Version", "Files whose reference starts", "Converted", "Start on 25.2")
     publish(PAGE, "counts", f"{len(running)} of the {len(twins)} files of 23.2 start.\n\n{table(header, rows)}")
     return passed
 
@@ -137,12 +137,12 @@ def sample(cases: list[Case], old: Install, new: Install) -> None:
     used = {rule for case in chosen for rule in case.rules}
     reachable = route(release(VERSIONS[0]), release(new.version)) or []
     print("Not reached:", *(f"{dotted(version)} {rule.types}" for version, rule in reachable if id(rule) not in used))
+    print(table(("Other model", "Electricity, fuel", "The same, upgraded only to 23.2"), rows))
     publish(
         PAGE,
         "sample",
-        f"{len(chosen) - len(rows)} of {len(chosen)} are within {100 * TOLERANCE:g} %. The sample uses {len(used)} of "
-        f"the {len(reachable)} rules after 9.4; no test file that starts uses the others.\n\n"
-        + table(("Other model", "Electricity, fuel", "The same, upgraded only to 23.2"), rows),
+        f"{len(chosen) - len(rows)} of {len(chosen)} models agree within {100 * TOLERANCE:g} %. The sample uses "
+        f"{len(used)} of the {len(reachable)} rules after 9.4.",
     )
 
 
@@ -164,7 +164,8 @@ def old_idfs(folder: Path, new: Install) -> None:
         listed = ", ".join(map(dotted, sorted(versions)))
         rows.append((origin.name.replace("+", "/"), listed, len(paths), len(texts), answers.count({})))
     rows.append(("All", "", *(sum(row[column] for row in rows) for column in (2, 3, 4))))
-    publish(PAGE, "idfs", table(("Repository", "Versions", "Files", "Upgraded", "Start on 25.2"), rows))
+    print(table(("Repository", "Versions", "Files", "Converted", "Start on 25.2"), rows))
+    publish(PAGE, "idfs", "Of {} files, {} are converted, and {} start.".format(*rows[-1][2:]))
 
 
 def main() -> None:
