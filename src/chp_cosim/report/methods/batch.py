@@ -38,6 +38,7 @@ _IN_TABLE: Final = {
     "boiler.fuel": "boiler_fuel",
 }
 """The settings that a batch of any release has in its table."""
+_SIZES: Final = ("chp.rated_power_w", "tank.volume_m3", "boiler.capacity_w")
 _OF_BASELINES: Final = ("baseline_primary_energy_kwh", "baseline_co2_kg", "baseline_operating_cost")
 
 
@@ -148,6 +149,9 @@ def _design(index: Record, table: pd.DataFrame, finished: int) -> Iterator[str]:
         )
         if sampled and (how := _SAMPLES.get(index.get("method", ""))):
             yield f"the values of {listed(sampled)} were chosen {how}"
+    sizes = {key: table[_IN_TABLE[key]].dropna() for key in _SIZES if key not in varied and _IN_TABLE[key] in table}
+    if others := [f"{key} ({_levels(column, True)})" for key, column in sizes.items() if column.nunique() > 1]:
+        yield f"these sizes also differed between the {noun}s: {listed(others)}"
     if index.get("tuned_by"):
         yield f"the {'objectives were' if index['tuned_by'][1:] else 'objective was'} {listed(index['tuned_by'])}"
     for key, verb in (("tuned_on", "each trial was run"), ("tested_on", "the best trial was tested")):

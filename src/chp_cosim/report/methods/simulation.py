@@ -27,8 +27,12 @@ _MONTHS: Final = (
     *("July", "August", "September", "October", "November", "December"),
 )
 _DEVICE_NAMES: Final = {"pv": "PV", "wind": "wind power", "generator": "diesel generator", "hydrogen": "hydrogen store"}
-_SIZES: Final = (("capacity_kwh", 1, "kWh"), ("volume_m3", 1, "m³"))
-_RATINGS: Final = (("capacity_w", 1000, "kW"), ("rated_power_w", 1000, "kW"), ("power_w", 1000, "kW"))
+_SIZES: Final = {
+    "capacity_kwh": ("kWh", 1),
+    "volume_m3": ("m³", 1),
+    **dict.fromkeys(("capacity_w", "power_w", "rated_power_w"), ("kW", 1000)),
+}
+"""The first of these keys that a device has is its size."""
 OWN_PLANT: Final = "own plant"
 
 
@@ -134,7 +138,7 @@ def period(facts: Facts) -> Iterator[str]:
 
 
 def _has_no_chp(facts: Facts) -> bool:
-    return facts.setting("control.strategy") == "boiler-only" or facts.setting("chp.rated_power_w") == 0
+    return bool(facts.setting("control.strategy") == "boiler-only" or facts.setting("chp.rated_power_w") == 0)
 
 
 def chp(facts: Facts) -> Iterator[str]:
@@ -200,12 +204,12 @@ def site(facts: Facts) -> Iterator[str]:
         if (table := facts.setting(name)) is None:
             continue
         sizes = {**table, "rated_power_w": facts.summary.get(f"{name}_rated_power_w", table.get("rated_power_w"))}
-        size, scale, unit = next(((sizes[k], *rest) for k, *rest in (*_SIZES, *_RATINGS) if k in sizes), (None, 1, ""))
+        key = next(key for key in _SIZES if key in sizes)
         label = _DEVICE_NAMES.get(name, name.replace("_", " "))
         if table.get("series"):
             found.append(f"{label} (output read from {_file(table['series'])})")
-        elif size != 0:
-            found.append(label + aside(_amount(size, unit, scale)))
+        elif sizes[key] != 0:
+            found.append(label + aside(_amount(sizes[key], *_SIZES[key])))
     if found:
         yield f"the site had this additional equipment: {listed(found)}"
     if facts.setting("grid.connected") is False:
