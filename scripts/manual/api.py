@@ -71,7 +71,8 @@ def _attributes(kind: type) -> Iterator[tuple[str, str, str]]:
     methods = _methods(kind)
     fields = {} if issubclass(kind, BaseModel) else assignments(definition(kind).body)
     for name, (node, _) in fields.items():
-        if not name.startswith("_") and (isinstance(node, ast.AnnAssign) or issubclass(kind, Enum)):
+        is_member = isinstance(node, ast.AnnAssign) or issubclass(kind, Enum)
+        if is_member and not name.startswith("_") and _UNSTABLE not in attribute_doc(kind, name):
             words = _annotation(node.annotation) if isinstance(node, ast.AnnAssign) else ast.unparse(node.value)
             if isinstance(node, ast.AnnAssign) and isinstance(node.value, ast.Constant):
                 words += f" = {ast.unparse(node.value)}"
