@@ -43,7 +43,9 @@ def test_the_cheapest_feasible_design_wins(cabin, folder):
     assert found.ranking["feasible"].sum() == len(feasible)
     assert Result.load(folder / "best").summary["present_cost"] == approx(min(feasible.values()))
     assert found.confirmation is None  # there is no building
-    assert b"Cost against" in search_page(found, "cabin")
+    page = search_page(found, "cabin", folder).decode()
+    assert "Cost against" in page and "varied: pv.area_m2 (5, 20) and battery.capacity_kwh (0, 15, 30)." in page
+    assert "The selected design had pv.area_m2 = {}, battery.capacity_kwh = {:g}.".format(*found.best.values()) in page
 
 
 def test_if_nothing_is_feasible_the_binding_constraint_is_named(cabin, folder):
@@ -59,7 +61,7 @@ def test_if_nothing_is_feasible_the_binding_constraint_is_named(cabin, folder):
         f"constraints is {30 / 713 * 8760:.4g}" in found.verdict
     )
     assert json.loads(found.to_json())["summary"] is None
-    assert b"No design meets" in search_page(found, "cabin")
+    assert b"No design meets" in search_page(found, "cabin", folder)
 
 
 def test_net_zero_is_the_definitions_own_verdict(house):

@@ -66,7 +66,7 @@ def search(
             scheduler=scheduler,
             progress=progress,
         )
-    write_file(folder / searching.PAGE, search_page(found, Path(source).name), overwrite=True)
+    write_file(folder / searching.PAGE, search_page(found, Path(source).name, folder), overwrite=True)
     if as_json:
         print(found.to_json())
     else:

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
 import pandas as pd
 
 from chp_cosim.report import style
+from chp_cosim.report.methods import paragraph
+from chp_cosim.report.methods.batch import of_search
 from chp_cosim.report.page import Block, Card, Cards, Chart, Notes, Section, Table, Text, cell, render
 from chp_cosim.sizing.sheet.record import NOTICE, Line, Sheet
 
@@ -132,7 +135,7 @@ def _both_engines(fast: "Result", energyplus: "Result", by: str) -> Table:
     return Table("The best design in both engines", ["", "Fast engine", "EnergyPlus"], shown, data)
 
 
-def search_page(found: "Search", name: str) -> bytes:
+def search_page(found: "Search", name: str, folder: Path) -> bytes:
     top: list[Block] = [Text(found.verdict), Notes("Warnings", found.warnings, warning=True)]
     if found.best is not None and found.result is not None:
         summary, money = found.result.summary, found.result.summary.get("currency", "")
@@ -169,5 +172,6 @@ def search_page(found: "Search", name: str) -> bytes:
         Section("Answer", [*top, constraints]),
         Section("Cost and CO₂", list(_front(found))),
         Section("Ranking", [Table.of(f"Designs by {found.by}", shown, columns, caption=caption)]),
+        paragraph.section(of_search(folder, found)),
     ]
     return render(f"Size search: {name}", f"{len(found.ranking):,} designs", sections, wide=True)
