@@ -1,7 +1,7 @@
-"""Run every model in the engine's wheel for a winter week with no settings, and write the table of docs/buildings.md.
+"""Run every model in the engine's wheel with no settings, and write a summary into docs/methods/couplings.md.
 
 The heat that the plant served or left unmet is compared with what the generators make in a plain run of the untouched
-IDF, to which only a run period and output requests are added. It takes about half an hour on one core.
+IDF, to which only a run period and output requests are added. A week of all takes half an hour on one core.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from calendar import day_name
 from datetime import date
 from pathlib import Path
 
-from common import hardware, publish, table
+from common import publish, table
 
 from chp_cosim import Scenario, simulate
 from chp_cosim.engines.energyplus import engine
@@ -91,7 +91,7 @@ def timed_job(job: exchange.Job) -> exchange.Finished:
     return finished._replace(controller=str(spent_s / (time.thread_time() - start)).encode())
 
 
-def measure(model: Path) -> dict:
+def measure(model: Path, days: int) -> dict:
     weather = next((DATA / "weather").glob("*Denver*" if "Denver" in model.name else "*Chicago*"))
     shares = []
 
@@ -101,23 +101,27 @@ def measure(model: Path) -> dict:
         return finished
 
     engine.run_child = run_timed
-    settings = {"building.model": model, "building.weather": weather, "period.end": "01-07"}
+    settings = {"building.model": model, "building.weather": weather, "period.end": f"01-{days:02}"}
     result = simulate(Scenario().with_values(settings), baseline=False)
-    reference = untouched_kwh(model, weather, 7)["heat"]
+    reference = untouched_kwh(model, weather, days)["heat"]
     return result.summary | {"reference_kwh": reference, "python_share": shares[0], "warnings": result.warnings}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--keep", type=Path, default=Path("results/all-models"), help="folder of finished models")
-    keep = parser.parse_args().keep
+    parser.add_argument("--days", type=int, default=7, choices=range(1, 32), metavar="N", help="from 1 January")
+    parser.add_argument("--models", type=int, metavar="N", help="run only the N smallest")
+    arguments = parser.parse_args()
+    keep, days = arguments.keep / f"{arguments.days}-days", arguments.days
+    every = sorted((DATA / "model").glob("*.idf"), key=lambda path: path.stat().st_size)
     keep.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore")
-    rows, missed = [], []
-    for model in sorted((DATA / "model").glob("*.idf"), key=lambda path: path.stat().st_size):
+    rows, missed, differences, residuals = [], [], [], []
+    for model in every[: arguments.models]:
         kept = keep / f"{model.stem}.json"
         if not kept.exists():
-            kept.write_text(json.dumps(measure(model)))
+            kept.write_text(json.dumps(measure(model, days)))
         s = json.loads(kept.read_text())
         asked_kwh = s["space_heating_kwh"] + s["hot_water_kwh"] + s["heat_unmet_kwh"]
         difference = asked_kwh / s["reference_kwh"] - 1
@@ -128,11 +132,20 @@ def main() -> None:
         percents += (abs(s["electricity_balance_residual"]), s["python_share"])
         rows.append([name, sizes, f"{s['reference_kwh']:,.0f}", *(f"{100 * value:z.2f}" for value in percents)])
         print(rows[-1], flush=True)
+        differences.append(abs(difference))
+        residuals.append(abs(s["heat_balance_residual"]))
         if abs(difference) > 0.02 or not s["balances_close"] or s["python_share"] > 0.2:
             missed.append(name)
     header = ["Model", "CHP kW / tank m³ / boiler kW", "Untouched heat, kWh", "Served + unmet against it, %"]
     header += ["Unmet, %", "Heat residual, %", "Electricity residual, %", "Python's share, %"]
-    publish("buildings.md", "all-models", f"{table(header, sorted(rows))}\n\nMeasured on {hardware()}.")
+    print(table(header, sorted(rows)))
+    publish(
+        "methods/couplings.md",
+        "all-models",
+        f"For {len(rows)} of the {len(every)} models, smallest first, and the first {days} days of January "
+        f"(`--models {len(rows)} --days {days}`), the largest difference was {100 * max(differences):.2f} %, and the "
+        f"largest residual of the heat balance was {100 * max(residuals):.2f} %.",
+    )
     if missed:
         raise SystemExit(f"Out of bounds: {', '.join(missed)}")
 

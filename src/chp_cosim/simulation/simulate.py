@@ -33,25 +33,25 @@ def simulate(
     baseline: bool = True,
     progress: Progress | None = None,
 ) -> Result:
-    """Simulate a scenario, and beside it the boiler-only baseline that its savings are measured against.
+    """Simulate a scenario, together with the boiler-only baseline against which its savings are measured.
 
     Parameters
     ----------
     scenario
-        A `Scenario`, a TOML file or a preset. Left out, the reference house with a heat-led CHP.
+        A `Scenario`, a TOML file or a preset. The default is the reference house with a heat-led CHP.
     controller
-        Any object with ``step(obs) -> Command``, in place of the scenario's strategy. EnergyPlus runs a copy of it in
-        another process; its attributes are copied back at the end.
+        Any object with ``step(obs) -> Command``, to use instead of the scenario's strategy. With EnergyPlus, a copy of
+        the controller runs in another process, and its attributes are copied back at the end.
     model
-        An eppy ``IDF``, in place of the scenario's model; its ``epw``, if set, replaces the default weather. It may
-        also be given alone, as the first argument.
+        An eppy ``IDF`` to use instead of the scenario's model. If its ``epw`` is set, that file replaces the default
+        weather. The model may also be given alone, as the first argument.
     baseline
         ``False`` skips the baseline, and leaves the savings ``None``.
     progress
-        Called, from any thread, with the name of a simulation and the share of it that is done.
+        A function that is called with the name of a simulation and the fraction completed. Any thread may call it.
 
-    Raises `InputError` for bad input and `SimulationError` for a run that fails. Whatever should be known before the
-    figures are used is issued as a `ResultWarning`, and kept in ``result.warnings``.
+    Raises `InputError` for bad input and `SimulationError` for a run that fails. Each reason to doubt the results is
+    issued as a `ResultWarning`, and kept in ``result.warnings``.
     """
     if eppy_bridge.is_idf(scenario):
         scenario, model = None, scenario

@@ -17,8 +17,10 @@ from chp_cosim.scenario.scenario import Scenario
 
 
 def open_idf(model: str | os.PathLike[str] = "tek10-multifamily") -> Any:
-    """An IDF or epJSON file, or a bundled model, as an eppy ``IDF`` that `simulate` takes. The IDD is found for you."""
+    """Open an IDF or epJSON file, or a bundled model, as an eppy ``IDF`` that you can change and pass to `simulate`.
 
+    The IDD is found automatically, and a model of another EnergyPlus version is converted first.
+    """
     source = read_source(models().get(str(model)) or Path(model).resolve())
     engine = choose_engine(None, source.version)
     idf = parse(for_engine(source, engine).as_idf(engine), find_idd(engine))

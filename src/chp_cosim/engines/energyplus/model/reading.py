@@ -49,7 +49,7 @@ class Loaded:
     def version_notes(self) -> list[str]:
         if not self.current.upgraded_from:
             return []
-        changes = "; ".join(describe(self.current.changes)) or "no object needed a change"
+        changes = "; ".join(describe(self.current.changes)) or "only the version number"
         return [
             f"The model was converted from EnergyPlus {self.source.version} to {self.current.version}, and is saved "
             f"with the result as upgraded{self.current.suffix}. Results can differ between versions. "
