@@ -100,9 +100,9 @@ def _described(found: dict[str, Any], *, searched: bool) -> Iterable[str]:
             yield from _listed(kind.capitalize(), points, most=200)
         return
     yield from _listed("Heat sources", ["{type} '{name}': {fuel}, {serves}".format(**s) for s in found["heat_sources"]])
-    hint = ": the plant serves it if you name it in building.couple"
+    hint = ": the plant replaces it if you name it in building.couple"
     alone = ["{type} '{name}'".format(**other) + hint * other["can_couple"] for other in found["left_alone"]]
-    yield from _listed("Left alone", alone)
+    yield from _listed("Heat sources that are not replaced", alone)
     yield from _listed("Sheddable loads", found["sheddable_loads"])
     counts = f"{len(found['sensors']):,} sensors and {len(found['actuators']):,} actuators"
     yield f'\nThere are {counts}. Find some with --search, as in --search "zone air temperature".'
