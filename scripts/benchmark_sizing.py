@@ -1,4 +1,4 @@
-"""Times a search of 2,000 designs, and repeats the search of the Nepal study. Writes their tables into the docs.
+"""Times a search of 2,000 designs, and repeats the search of the Nepal study for docs/methods/sizing.md.
 
     python scripts/benchmark_sizing.py [speed] [nepal]
 
@@ -58,7 +58,7 @@ def speed() -> None:
         ("The same again in a new folder, with those two cached", f"{second_s:.0f}", f"{second_s / year_s:.2f}"),
     ]
     note = f"{hardware()}. The search has every core, and is timed without its confirmation in EnergyPlus."
-    publish("sizing.md", "search-speed", f"{table(('', 'Seconds', 'Ratio'), rows)}\n\n{note}")
+    print(f"{table(('', 'Seconds', 'Ratio'), rows)}\n\n{note}")
 
 
 def nepal() -> None:
@@ -71,7 +71,7 @@ def nepal() -> None:
         figures = f"{summary['battery_lowest_soc'] * 100:.0f} %", f"{summary['battery_life_years']:.1f}"
         rows.append((name, *sizes, *figures, f"{summary['cost_per_kwh_used']:.2f}"))
     header = ("", "Modules", "Battery strings", "Lowest charge", "Battery life, years", "NOK for a kWh used")
-    publish("design-sheet.md", "nepal", table(header, rows))
+    publish("methods/sizing.md", "nepal", table(header, rows))
 
 
 if __name__ == "__main__":
