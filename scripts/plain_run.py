@@ -6,6 +6,7 @@ from calendar import day_name
 from datetime import date
 from pathlib import Path
 
+from chp_cosim.engines.energyplus.coupling.prepare import Building
 from chp_cosim.engines.energyplus.install import bundled_engine
 from chp_cosim.engines.energyplus.runtime.api import run_plain
 from chp_cosim.engines.energyplus.runtime.process import run_child, work_folder
@@ -21,6 +22,19 @@ METERS = {
     "district_cooling": ("DistrictCooling",),
 }
 IDEAL_COOLING_COP = 3.0
+BARE = """
+import ctypes, sys
+engine, words = ctypes.CDLL(sys.argv[1]), [word.encode() for word in sys.argv[1:]]
+engine.stateNew.restype = ctypes.c_void_p
+sys.exit(engine.energyplus(ctypes.c_void_p(engine.stateNew()), len(words), (ctypes.c_char_p * len(words))(*words)))
+"""
+
+
+def bare_arguments(building: Building, folder: Path) -> list[str | Path]:
+    """Write the model to a new folder, and return arguments for Python that run it with none of this package."""
+    folder.mkdir(parents=True)
+    building.write(folder)
+    return ["-c", BARE, building.loaded.engine.library, *building.arguments(folder)]
 
 
 def with_period(model: dict, first: date, last: date) -> dict:
