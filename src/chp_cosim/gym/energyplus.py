@@ -1,4 +1,4 @@
-"""An episode on EnergyPlus. The engine calls its controller, so it runs in a thread and the two talk down a pipe."""
+"""An episode on EnergyPlus. The engine calls its controller, so a thread runs it, and a pipe joins the two."""
 
 import secrets
 import threading
@@ -6,10 +6,11 @@ from contextlib import suppress
 from multiprocessing.connection import Client, Listener
 
 from chp_cosim.base.errors import SimulationError
-from chp_cosim.control.agent import Agent, Array, Score
-from chp_cosim.control.interface import Observation
+from chp_cosim.control.agent import Array, Score
+from chp_cosim.control.interface import Observation, Ratings
 from chp_cosim.control.step import Order
 from chp_cosim.engines.energyplus import engine
+from chp_cosim.engines.energyplus.runtime.agent import Agent, pack_order, unpack_report
 from chp_cosim.engines.interface import Foresight, Monitor, Outcome
 from chp_cosim.scenario.scenario import Scenario
 from chp_cosim.simulation.site_files import in_building_zone
@@ -19,8 +20,16 @@ class Episode:
     """It has the methods of the fast engine's `Episode`."""
 
     def __init__(
-        self, scenario: Scenario, foresight: Foresight, score: Score, heat_w: Array | None, hold: int, steps: int
+        self,
+        scenario: Scenario,
+        ratings: Ratings,
+        foresight: Foresight,
+        score: Score,
+        heat_w: Array | None,
+        hold: int,
+        steps: int,
     ) -> None:
+        self._ratings = ratings
         self._error: BaseException | None = None
         self._outcome: Outcome | None = None
         self._monitor, self._connected, key = Monitor(), False, secrets.token_bytes(32)
@@ -48,23 +57,22 @@ class Episode:
 
     def _receive(self) -> list[float]:
         try:
-            self._obs, sums = self._pipe.recv()
+            self._obs, sums = unpack_report(self._pipe.recv_bytes(), self._ratings)
         except (EOFError, OSError):
             self._thread.join()
             self._pipe.close()
-            raise self._error or SimulationError("The simulation ended before its period did.") from None
+            raise self._error or SimulationError("The simulation stopped before the end of the episode.") from None
         except BaseException:
             self.stop()
             raise
-        return list(sums)
+        return sums
 
     def observation(self) -> Observation:
-        obs: Observation = self._obs
-        return obs
+        return self._obs
 
     def carry_out(self, order: Order) -> list[float]:
         with suppress(OSError):  # the engine has ended, and `_receive` says why
-            self._pipe.send(order)
+            self._pipe.send_bytes(pack_order(order))
         return self._receive()
 
     def finish(self) -> Outcome:

@@ -100,7 +100,8 @@ class Task:
             return fast.Episode(self._recording, days, score, hold)
         scenario, steps = self._narrowed(days), self._steps(days)
         heat_w = open_source(scenario).demand(Monitor()).inputs.heat_w if self._direct else None
-        return energyplus.Episode(scenario, self._foresee(scenario), score, heat_w, hold, steps.stop - steps.start)
+        count = steps.stop - steps.start
+        return energyplus.Episode(scenario, self.ratings, self._foresee(scenario), score, heat_w, hold, count)
 
     def figure(self, outcome: Outcome) -> float:
         """The entry of the summary that the rewards are to add up to."""

@@ -1,17 +1,23 @@
 """The engine's functions: check, resolve, identify and run a scenario."""
 
 import hashlib
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from chp_cosim.base.errors import InputError
+from numpy.typing import NDArray
+
+from chp_cosim.base.errors import InputError, SimulationError
 from chp_cosim.base.files import sha256
 from chp_cosim.control.interface import Controller
 from chp_cosim.control.user import transport
+from chp_cosim.engines.energyplus import as_built
 from chp_cosim.engines.energyplus.coupling.direct_coupling import is_direct
 from chp_cosim.engines.energyplus.coupling.own_plant import OwnPlant, composition, has_own_chp
 from chp_cosim.engines.energyplus.coupling.prepare import Building, assemble, couple, open_building
 from chp_cosim.engines.energyplus.job import build_job
+from chp_cosim.engines.energyplus.model import timing
 from chp_cosim.engines.energyplus.model.reading import load_model
 from chp_cosim.engines.energyplus.model.side_files import find
 from chp_cosim.engines.energyplus.outcome import read_outcome
@@ -41,18 +47,28 @@ def resolve(scenario: Scenario, monitor: Monitor) -> Scenario:
     scenario = scenario.with_values(
         {"period.step_minutes": building.step_minutes, "period.year": building.days[0].year}
     )
+    heat_w = cache(partial(_heat_demand_w, scenario, building, monitor))
     if not is_direct(building.model) and not has_own_chp(building.model):
-        scenario = unheated.rest_without_heat(scenario, lambda: survey(scenario, monitor).columns["heat_w"])
+        scenario = unheated.rest_without_heat(scenario, heat_w)
     scenario = sizes.with_thermostat(scenario, direct=is_direct(building.model))
 
     def needed() -> dict[str, float]:
         if is_direct(building.model):
             return sizes.HOUSE
-        return sizes.from_demand(scenario, survey(scenario, monitor).columns["heat_w"], building.step_s)
+        return sizes.from_demand(scenario, heat_w(), building.step_s)
 
     resolved = _own_sizes(scenario, building) if has_own_chp(building.model) else sizes.fill(scenario, needed)
     assemble(building, resolved)
     return resolved
+
+
+def _heat_demand_w(scenario: Scenario, building: Building, monitor: Monitor) -> NDArray[Any]:
+    """The heat that the plant is to serve. The model is run as built in any case, so that run serves at its step."""
+    if building.step_minutes == timing.own_step_minutes(building.loaded.model()):
+        with suppress(InputError, SimulationError):
+            if built := as_built.record(scenario, monitor):
+                return built.heat_w
+    return survey(scenario, monitor).columns["heat_w"]
 
 
 def _own_sizes(scenario: Scenario, building: Building) -> Scenario:

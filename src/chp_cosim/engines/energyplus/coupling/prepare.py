@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import Final
 
@@ -28,6 +29,7 @@ from chp_cosim.plant.site import refuse_own_battery
 from chp_cosim.scenario.scenario import Scenario
 
 _CALM_RISE_K: Final = 20.0
+_check_weather: Final = lru_cache(maxsize=2)(Weather.check)  # one run opens its building several times
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,7 @@ def open_building(scenario: Scenario, *, own_step: bool = False) -> Building:
     model = loaded.model()
     step_minutes = timing.own_step_minutes(model) if own_step else timing.choose_step_minutes(scenario.period, model)
     days = scenario.period.days(timing.choose_year(scenario.period, model, weather))
-    weather.check(days)
+    _check_weather(weather, tuple(days))
     building = Building(loaded, model, weather, days, step_minutes, side_files.find(model, loaded.source.path))
     building.notes.extend(loaded.version_notes())
     building.warnings.extend(loaded.version_warnings())

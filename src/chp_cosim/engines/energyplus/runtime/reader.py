@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from ctypes import c_double
+from itertools import repeat
+from operator import add, mul
 
 from chp_cosim.engines.energyplus.runtime.handles import Handles
 from chp_cosim.engines.energyplus.runtime.wiring import AT_END, SUMMED, Term
 
-_AT_END, _SUMMED = frozenset(AT_END), frozenset(SUMMED)
-
 
 class Reader:
     def __init__(self, handles: Handles, channels: Mapping[str, list[Term]], step_s: float) -> None:
-        self.state, self.step_s, self.names = handles.api.state, step_s, list(channels)
+        self.state, self.step_s = handles.api.state, step_s
+        self.at_end = [place for place, name in enumerate(channels) if name in AT_END]
+        self.summed = [place for place, name in enumerate(channels) if name in SUMMED]
         self.system_step_h = handles.api.function("systemTimeStep", c_double)
         self.now = handles.gatherer(channels.values())
         """Returns the channels as they stand."""
@@ -24,14 +26,15 @@ class Reader:
         row = self.now()
         if dt_s > self.step_s - 0.5:
             return row
-        share, earlier = dt_s / self.step_s, self.partial or [0.0] * len(row)
-        row = [
-            now if name in _AT_END else before + (now if name in _SUMMED else now * share)
-            for name, before, now in zip(self.names, earlier, row, strict=True)
-        ]
+        parts = list(map(mul, row, repeat(dt_s / self.step_s)))
+        for place in self.summed:
+            parts[place] = row[place]
+        total = list(map(add, self.partial, parts)) if self.partial else parts
         self.done_s += dt_s
         if self.done_s < self.step_s - 0.5:
-            self.partial = row
+            self.partial = total
             return None
+        for place in self.at_end:
+            total[place] = row[place]
         self.partial, self.done_s = [], 0.0
-        return row
+        return total
