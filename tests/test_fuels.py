@@ -51,5 +51,5 @@ def test_a_hydrogen_cell_burns_hydrogen_and_nothing_else(on_file):
 
 
 def test_the_rest_of_a_blend_must_be_named():
-    with pytest.raises(InputError, match="what the rest is"):
+    with pytest.raises(InputError, match="to say what they are"):
         short(chp__fuel="hydrogen", chp__fuel_composition=BLEND)

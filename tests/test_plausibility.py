@@ -37,9 +37,9 @@ def test_a_sound_run_has_no_warning(on_file, settings):
         ({"boiler__capacity_w": 0, "boiler__on_below_c": 40}, "boiler.on_below_c has no effect"),
         ({"boiler__capacity_w": 0, "boiler__fuel": "biogas"}, "boiler.fuel has no effect"),
         ({"chp__rated_power_w": 0, "chp__max_return_c": 60}, "chp.max_return_c has no effect"),
-        ({"chp__fuel": "hydrogen", "chp__methane_slip_g_per_kwh_lhv": 1}, "the fuel holds no methane"),
+        ({"chp__fuel": "hydrogen", "chp__methane_slip_g_per_kwh_lhv": 1}, "the fuel contains no methane"),
         ({"control__strategy": "electric-led"}, "senertec-dachs has figures for 100% load only"),
-        ({"control__strategy": "electric-led", "chp__unit": "dachs-on-off"}, "least power, 5,500 W"),
+        ({"control__strategy": "electric-led", "chp__unit": "dachs-on-off"}, "minimum power, 5,500 W"),
         (REAL | {"chp__unit": "vitotwin-300w"}, "needs a flue that condenses"),
         (
             REAL

@@ -49,7 +49,7 @@ def test_the_houses_lower_space_heating_is_explained_by_the_plants_losses(capsys
     result = run(short(engine="fast", period__end="01-04", period__step_minutes=10), baseline=True)
     show_result(result)
     shown = capsys.readouterr().out
-    assert "Plant losses into the rooms" in shown and "lower than in the baseline because the plant stands" in shown
+    assert "Plant losses into the rooms" in shown and "lower than in the baseline because the plant is indoors" in shown
     assert not any("than its baseline" in text for text in result.warnings)
 
 
@@ -92,4 +92,4 @@ def test_a_balance_that_fails_names_its_likely_cause(own, scenario_of):
     result = run(scenario_of(own, period__end="01-09"))
     assert "DOES NOT CLOSE" in result.warnings[0] and "Pipe:Outdoor 'Return'" in result.warnings[0]
     trifle = result.summary | dict.fromkeys(("space_heating_kwh", "hot_water_kwh", "tank_loss_kwh"), 1.0)
-    assert "only 3.0 kWh of heat moved" in cautions(trifle | {"tank_stored_kwh": 0.0, "heat_balance_residual": 0.01})[0]
+    assert "used only 3.0 kWh of heat" in cautions(trifle | {"tank_stored_kwh": 0.0, "heat_balance_residual": 0.01})[0]

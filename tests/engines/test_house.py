@@ -104,7 +104,7 @@ def test_a_controller_that_never_stops_is_stopped_and_told():
         def step(self, obs):
             return Command(chp_power_w=5500)
 
-    with pytest.warns(ResultWarning, match="held off by its limit"):
+    with pytest.warns(ResultWarning, match="return temperature was above the unit's limit"):
         result = simulate(short(period__start="07-01", period__end="07-01"), FlatOut(), baseline=False)
     assert result.series.tank_1_c.max() < 80
     assert result.summary["tank_vented_kwh"] == 0

@@ -48,13 +48,13 @@ def test_the_list_and_the_report_show_the_evidence(on_file):
         ("neotower-2", "format_version = 2", "format_version = 3", "Upgrade chp-cosim"),
         ("neotower-2", "format_version = 2", "", "return_c needs format_version = 2"),
         ("neotower-2", "0.789, ", "", "one value for each value of return_c"),
-        ("neotower-2", "[25.0, 30.0", "[30.0, 25.0", "return_c must rise"),
+        ("neotower-2", "[25.0, 30.0", "[30.0, 25.0", "return_c must be in increasing order"),
         ("neotower-2", 'min_load = "measured"', 'min_lode = "measured"', "min_load"),
         ("neotower-2", 'min_load = "measured"', 'min_load = "mesured"', "measured"),
         ("honda-ecowill", "0.657", "65.7", "must be fractions"),
-        ("honda-ecowill", "min_load = 1.0", "thermal_efficiency_lhv = 0.7", "give one of"),
-        ("vitotwin-300w", "skin_loss_w_per_k = 1.5", "skin_loss_w_per_k = 15", "more than the fuel holds"),
-        ("generic-sofc", "cold_after_s = 36000.0", "", "go together"),
+        ("honda-ecowill", "min_load = 1.0", "thermal_efficiency_lhv = 0.7", "give exactly one of"),
+        ("vitotwin-300w", "skin_loss_w_per_k = 1.5", "skin_loss_w_per_k = 15", "more energy than the fuel contains"),
+        ("generic-sofc", "cold_after_s = 36000.0", "", "or neither of them"),
         ("generic-sofc", "cold_start_s = 14400.0", "cold_start_s = 4", "at least warm_up_s"),
     ],
 )
@@ -100,7 +100,7 @@ def test_the_efficiency_of_size():
             (before.power_w + before.heat_w) / before.fuel_lhv_w
         )
     assert in_the_house(chp__unit="generic-sofc", chp__rated_power_w=7000).rated_efficiency.electric == 0.5
-    with pytest.raises(InputError, match="holds for gas engines"):
+    with pytest.raises(InputError, match="applies only to gas engines"):
         in_the_house(chp__unit="generic-sofc", chp__efficiency_of_size=True)
 
 

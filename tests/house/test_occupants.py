@@ -78,8 +78,8 @@ def test_what_has_no_place_is_refused(tmp_path, engine):
     for settings, message in (
         ({"occupants__electricity": file("power")}, "has no unit"),
         ({"occupants__electricity": file("water_l")}, "has no unit"),
-        ({"occupants__electricity": file("minus_w", -999.0)}, "must lie between"),
-        ({"occupants__hot_water": file("flow_l_per_min", 600.0)}, "must lie between"),
+        ({"occupants__electricity": file("minus_w", -999.0)}, "must be between"),
+        ({"occupants__hot_water": file("flow_l_per_min", 600.0)}, "must be between"),
         ({"occupants__electricity": [file("flat_w")] * 2}, "each of its 3 flats"),
         ({"occupants__electricity": file("flat_w"), **shift}, "no load can be shed or shifted"),
     ):

@@ -170,7 +170,7 @@ def test_the_example_study_has_five_pathways_by_three_heatings():
         ({"pv.arrays.east.tilt_deg": 5}, r"pv.arrays.east\]: give the array's size"),
         ({"wind.turbine": "airforce-1"}, "Did you mean 'air-force-1'"),
         ({"battery": {"capacity_kwh": 10, "max_charge_w": 5}}, "max_charge_w .* not kW"),
-        ({"battery": {"capacity_kwh": 10, "initial_soc": 0}}, "initial_soc is under"),
+        ({"battery": {"capacity_kwh": 10, "initial_soc": 0}}, "initial_soc is below"),
         ({"battery": {"capacity_kwh": 1, "cycle_life": [[0.5, 9], [0.3, 99]]}}, "cycle_life is out of order"),
         ({"hydrogen.volume_m3": 1}, "'hydrogen.electrolyser_power_w' is missing"),
         ({"heat_pump": {"capacity_w": 5000, "supply_c": 50}}, "keep_c"),

@@ -138,7 +138,7 @@ def test_district_heat_supplies_the_tank(engine):
     [
         ({"heat_pump": {"curve": "when2heat", "cop": 3}}, "cop and curve each set the COP"),
         ({"heat_pump": {"curve": "vitocal-251-a08", "source": "ground"}}, "from the air"),
-        ({"heat_pump": {"curve": "when2heat", "supply_c": 70}}, "ends at a supply of 65"),
+        ({"heat_pump": {"curve": "when2heat", "supply_c": 70}}, "end at a supply of 65"),
         ({"heat_pump": {"heating_curve": [35, 25]}}, "pairs of an outdoor temperature"),
         ({"heat_pump": {"heating_curve": "floor"}}, "floors"),
         ({"heat_pump": {"data_sheet": SHEET | {"heat_w": [[6, 8], [4, 7]]}}}, "Give both in W"),

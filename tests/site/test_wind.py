@@ -108,7 +108,7 @@ def test_cut_in_cut_out_density_and_cap():
 
 
 def test_curves_past_the_betz_limit_are_named():
-    past = {name for name in TURBINES if "past the Betz" in "".join(betz_warnings(Turbine.load(name), name))}
+    past = {name for name in TURBINES if "exceeds the Betz" in "".join(betz_warnings(Turbine.load(name), name))}
     assert past == {"air-force-1"}
 
 
@@ -117,7 +117,7 @@ def test_curves_past_the_betz_limit_are_named():
     [
         ("speeds_m_s = [3, 6, 5]\npower_w = [1, 2, 3]", "mine.toml: speeds_m_s is out of order: 5 follows 6"),
         ("speeds_m_s = [3, 6]\npower_w = [1, 2, 3]", "3 values for 2 speeds"),
-        ("speeds_m_s = [3, 6]\npower_w = [0.03, 0.2]\nrotor_diameter_m = 2.5", "as if in kW"),
+        ("speeds_m_s = [3, 6]\npower_w = [0.03, 0.2]\nrotor_diameter_m = 2.5", "probably in kW"),
     ],
 )
 def test_a_bad_curve_is_refused(tmp_path, curve, message):

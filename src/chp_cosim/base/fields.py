@@ -16,7 +16,7 @@ def one_of(*choices: str) -> BeforeValidator:
     def check(value: object) -> str:
         word = str(value).strip().lower().replace("_", "-")
         if word not in choices:
-            raise ValueError(f"that is not a choice. {suggest(word, choices)}")
+            raise ValueError(f"this is not one of the allowed values. {suggest(word, choices)}")
         return word
 
     return BeforeValidator(check)

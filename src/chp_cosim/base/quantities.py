@@ -23,12 +23,14 @@ def one_or(count: int, each: str, lowest: float, highest: float) -> BeforeValida
         listed = isinstance(value, list | tuple)
         values: list[Any] = list(value) if isinstance(value, list | tuple) else [value]
         if listed and len(values) != count:
-            raise ValueError(f"give one number, or {count}: one for each {each}. There are {len(values)}")
+            raise ValueError(
+                f"give one number, or a list of {count} with one for each {each}. This list has {len(values)}"
+            )
         for number in values:
             if isinstance(number, bool) or not isinstance(number, int | float) or not math.isfinite(number):
-                raise ValueError(f"it must be a number, or a list of {count}")
+                raise ValueError(f"it must be a number, or a list of {count} numbers")
             if not lowest <= number <= highest:
-                raise ValueError(f"it must be from {lowest:g} to {highest:g}, and {number:g} is not")
+                raise ValueError(f"it must be from {lowest:g} to {highest:g}, but {number:g} is outside that range")
         return tuple(map(float, values)) if listed else float(values[0])
 
     return BeforeValidator(check)

@@ -1,8 +1,9 @@
 """What every table of a scenario, or of another TOML file that users write, has in common."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, Final, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo
 from pydantic_core import ErrorDetails
@@ -40,13 +41,24 @@ Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
+_EXPECTED: Final = {
+    "bool": "true or false",
+    "dict": "a table, written as { key = value }",
+    "float": "a number",
+    "int": "a whole number",
+    "list": "a list, written in square brackets",
+    "string": "text in quotes",
+    "tuple": "a list, written in square brackets",
+}
+"""The words of a TOML file for pydantic's types."""
+
 
 def validate(model: type[ModelT], data: Mapping[str, Any], *, source: str, folder: Path, **context: Any) -> ModelT:
     """Build ``model``, or raise an `InputError` that names ``source`` and every wrong key with its mend."""
     try:
         return model.model_validate(data, context={"folder": folder, **context})
     except ValidationError as error:
-        problems = list(dict.fromkeys(_describe(model, problem) for problem in error.errors()))
+        problems = list(dict.fromkeys(_describe(model, problem) for problem in error.errors() if not _follows(problem)))
         raise InputError("\n".join(f"{source}: {problem}" for problem in problems)) from None
 
 
@@ -62,20 +74,37 @@ def dotted_keys(model: type[BaseModel]) -> Iterator[str]:
 def _describe(model: type[BaseModel], problem: ErrorDetails) -> str:
     key = ".".join(str(part) for part in problem["loc"])
     if problem["type"] == "extra_forbidden" and key in ("sweep", "cases", "sample"):
-        return f"[{key}] makes this a study. Run it with `chp-cosim batch`."
+        return f"the table [{key}] makes this file a study. Run it with `chp-cosim batch`."
     if problem["type"] == "extra_forbidden" and key == "tune":
-        return "[tune] makes this a tuning. Run it with `chp-cosim tune`."
+        return "the table [tune] makes this a tuning file. Run it with `chp-cosim tune`."
     if problem["type"] == "extra_forbidden":
         return f"unknown key '{key}'. {_nearest_key(key, list(dotted_keys(model)))}"
     if problem["type"] == "missing":
         return f"the key '{key}' is missing. Add it."
     if problem["type"] == "model_type":
         return f"'{key}' must be a table: write [{key}] on a line of its own, with its keys below."
-    reason = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    reason = _reason(problem)
     reason += "" if reason.endswith((".", "?")) else "."
     if isinstance(problem["input"], Mapping):
         return f"[{key}]: {reason}" if key else reason
-    return f"{key} = {problem['input']!r:.100}: {reason}"
+    shown = str(problem["input"]) if isinstance(problem["input"], date) else repr(problem["input"])
+    return f"{key} = {shown:.100}: {reason}"
+
+
+def _follows(problem: ErrorDetails) -> bool:
+    """Whether a list counts as too short only because its entries are wrong, which is reported already."""
+    return problem["type"] == "too_short" and len(problem["input"]) >= problem["ctx"]["min_length"]
+
+
+def _reason(problem: ErrorDetails) -> str:
+    kind, _, fault = problem["type"].partition("_")
+    if kind in _EXPECTED and fault in ("type", "parsing", "from_float"):
+        return f"it must be {_EXPECTED[kind]}"
+    if problem["type"] == "too_short":
+        return f"the number of entries must be at least {problem['ctx']['min_length']}"
+    if problem["type"] == "too_long":
+        return f"the number of entries must be at most {problem['ctx']['max_length']}"
+    return problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
 
 
 def _nearest_key(key: str, keys: list[str]) -> str:

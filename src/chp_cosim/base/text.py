@@ -17,7 +17,7 @@ def read_text(path: Path, *, what: str, max_mb: float) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with ``\\n`` line ends and no byte-order mark."""
     try:
         if path.is_dir():
-            raise InputError(f"{path} is a folder. Give the {what} file itself.")
+            raise InputError(f"{path} is a folder. Give the path of the {what} file itself.")
         size_mb = path.stat().st_size / 1e6
         if size_mb > max_mb:
             raise InputError(f"{path} is {size_mb:,.1f} MB, and the limit for a {what} file is {max_mb:g} MB.")

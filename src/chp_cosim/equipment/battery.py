@@ -114,17 +114,21 @@ class Battery(ElectricStorage):
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
         if (self.kinetic_ratio is None) != (self.kinetic_rate_per_h is None):
-            raise ValueError("kinetic_ratio and kinetic_rate_per_h go together: give both or neither")
+            raise ValueError("give both kinetic_ratio and kinetic_rate_per_h, or neither of them")
         for (before, _), (after, _) in pairwise(self.cycle_life or ()):
             if after <= before:
-                raise ValueError(f"cycle_life is out of order: depth {after:g} follows {before:g}. Let the depths rise")
+                raise ValueError(
+                    f"cycle_life is out of order: depth {after:g} follows {before:g}. List the depths in increasing "
+                    "order"
+                )
         if self.initial_soc is not None and self.initial_soc < 1 - self.depth_of_discharge - 1e-9:
             raise ValueError(
-                f"initial_soc is under the {1 - self.depth_of_discharge:g} that depth_of_discharge allows. Raise either"
+                f"initial_soc is below {1 - self.depth_of_discharge:g}, the lowest charge that depth_of_discharge "
+                "allows. Increase initial_soc or depth_of_discharge"
             )
         for key in ("max_charge_w", "max_discharge_w"):
             if (getattr(self, key) or 1e9) < min(self.capacity_kwh * 2, 50):
-                raise ValueError(f"{key} would need over 500 hours for the capacity. Give it in W, not kW")
+                raise ValueError(f"{key} is far too small for a battery of this capacity. Give it in W, not kW")
         return self
 
     def empty_store(self, step_s: float) -> Store:

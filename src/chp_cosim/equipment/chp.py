@@ -177,7 +177,7 @@ class ChpUnit(Section):
         figures = [key for key in cls.model_fields if key not in DESCRIPTIVE]
         for key in value:
             if key not in figures:
-                raise ValueError(f"'{key}' is not a figure of a unit. {suggest(key, figures)}")
+                raise ValueError(f"'{key}' is not a key that can have evidence. {suggest(key, figures)}")
         return value
 
     @model_validator(mode="after")
@@ -186,9 +186,9 @@ class ChpUnit(Section):
             raise ValueError(f"{new[0]} needs format_version = 2")
         self._check_efficiencies()
         if (self.warm_up == "stirling") != (self.stirling is not None):
-            raise ValueError('warm_up = "stirling" and a [stirling] table go together: give both or neither')
+            raise ValueError('give both warm_up = "stirling" and a [stirling] table, or neither of them')
         if (self.cold_start_s is None) != (self.cold_after_s is None):
-            raise ValueError("cold_start_s and cold_after_s go together: give both or neither")
+            raise ValueError("give both cold_start_s and cold_after_s, or neither of them")
         if self.cold_start_s is not None and (self.stirling or self.cold_start_s < self.warm_up_s):
             raise ValueError('cold_start_s needs warm_up = "engine", and must be at least warm_up_s')
         if self.max_outlet_c < self.max_return_c + 5:
@@ -200,9 +200,9 @@ class ChpUnit(Section):
     def _check_efficiencies(self) -> None:
         for name in ("part_load", "return_c"):
             if any(a >= b for a, b in pairwise(getattr(self, name) or [])):
-                raise ValueError(f"{name} must rise from one value to the next")
+                raise ValueError(f"the values of {name} must be in increasing order")
         if (self.thermal_efficiency_lhv is None) == (self.delivered_heat_efficiency_lhv is None):
-            raise ValueError("give one of thermal_efficiency_lhv and delivered_heat_efficiency_lhv")
+            raise ValueError("give exactly one of thermal_efficiency_lhv and delivered_heat_efficiency_lhv")
         for name in _EFFICIENCIES:
             if (value := getattr(self, name)) is None:
                 continue
@@ -225,7 +225,10 @@ class ChpUnit(Section):
             if self.part_load and self.part_load[0] == 0:
                 raise ValueError("with delivered_heat_efficiency_lhv, part_load must begin above 0")
             if max(point.electric + point.thermal for point in self.efficiency_points) > most:
-                raise ValueError("power, delivered heat and skin loss add up to more than the fuel holds. Lower one")
+                raise ValueError(
+                    "the power, the delivered heat and the loss from the casing add up to more energy than the fuel "
+                    "contains. Reduce an efficiency or skin_loss_w_per_k"
+                )
 
     @classmethod
     def load(cls, unit: str | Path) -> Self:

@@ -69,7 +69,10 @@ class TankCharger(Device):
     @model_validator(mode="after")
     def _can_get_there(self) -> Self:
         if self.keep_c > self.supply_c - LEAST_RISE_K:
-            raise ValueError(f"keep_c ({self.keep_c:g}) must be {LEAST_RISE_K:g} K under supply_c ({self.supply_c:g})")
+            raise ValueError(
+                f"keep_c ({self.keep_c:g}) must be at least {LEAST_RISE_K:g} K below supply_c ({self.supply_c:g}). "
+                "Lower keep_c"
+            )
         for key in ("capacity_w", "power_w"):
             if 0 < getattr(self, key, 0) < 100:
                 raise ValueError(f"{key} is in W, not kW: give at least 100, or 0 for none")

@@ -40,7 +40,9 @@ Pairs = tuple[tuple[float, float], ...]
 def _heating_curve(value: object) -> str | Pairs:
     if isinstance(value, str):
         if (name := value.strip().lower()) not in curves.HEATING_CURVES:
-            raise ValueError(f"that is no bundled heating curve. {suggest(name, curves.HEATING_CURVES)}")
+            raise ValueError(
+                f"there is no bundled heating curve with this name. {suggest(name, curves.HEATING_CURVES)}"
+            )
         return name
     if not (
         isinstance(value, list | tuple)
@@ -129,11 +131,15 @@ class HeatPump(TankHeater):
             rating_c = curves.RATING_SOURCE_C[self.source]
             if not sheet.at(rating_c, curves.RATING_SUPPLY_C)[0]:
                 raise ValueError(
-                    f"data_sheet has no heat at a source of {rating_c:g} °C and a supply of "
-                    f"{curves.RATING_SUPPLY_C:g} °C, where capacity_w holds. Add that point, or check source"
+                    f"data_sheet has no heat output at a source of {rating_c:g} °C and a supply of "
+                    f"{curves.RATING_SUPPLY_C:g} °C, the rating point for capacity_w. Add that point, or check the "
+                    "key source"
                 )
             if self.supply_c > sheet.supply_c[-1]:
-                raise ValueError(f"its table ends at a supply of {sheet.supply_c[-1]:g} °C. Lower supply_c to that")
+                raise ValueError(
+                    f"the heat pump's performance data end at a supply of {sheet.supply_c[-1]:g} °C. Reduce supply_c "
+                    "to that or less"
+                )
         return self
 
     @property
@@ -169,7 +175,8 @@ class HeatPump(TankHeater):
             soil_c = climate.whole_year(climate.days[0].year)["outdoor_c"].mean()
         except InputError as error:
             raise InputError(
-                f"The ground's temperature needs a year of weather, or heat_pump.source_c. {error}"
+                "A ground-source heat pump needs a whole year of weather to calculate the ground temperature. Use "
+                f"such a weather file, or set heat_pump.source_c. {error}"
             ) from None
         return np.array([soil_c - curves.BRINE_UNDER_SOIL_K])
 

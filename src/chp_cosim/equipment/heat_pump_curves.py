@@ -90,8 +90,8 @@ class DataSheet(Section):
         for row, column in np.argwhere((heat_w < used_w) | (heat_w > _MOST_COP * used_w)):
             raise ValueError(
                 f"at a source of {self.source_c[column]:g} °C and a supply of {self.supply_c[row]:g} °C, "
-                f"{heat_w[row, column]:g} W of heat from {used_w[row, column]:g} W is no COP from 1 to {_MOST_COP:g}. "
-                "Give both in W, or 0 for both where the unit cannot run"
+                f"{heat_w[row, column]:g} W of heat from {used_w[row, column]:g} W of electricity gives a COP outside "
+                f"the range of 1 to {_MOST_COP:g}. Give both in W, or 0 for both where the unit cannot run"
             )
         return self
 

@@ -106,7 +106,7 @@ class Hydrogen(ElectricStorage):
     @model_validator(mode="after")
     def _has_a_window(self) -> Self:
         if self.min_pressure_bar >= self.max_pressure_bar:
-            raise ValueError("min_pressure_bar must be under max_pressure_bar")
+            raise ValueError("min_pressure_bar must be below max_pressure_bar")
         return self
 
     def empty_store(self, step_s: float) -> Store:

@@ -9,7 +9,7 @@ from chp_cosim.base.section import Number, Section
 
 def _a_fraction(value: float) -> float:
     if not -0.2 <= value < 1:
-        raise ValueError("it is a fraction a year, from -0.2 to under 1: write 0.05 for 5 %")
+        raise ValueError("it must be a yearly fraction from -0.2 to less than 1. For example, write 0.05 for 5 %")
     return value
 
 

@@ -102,7 +102,7 @@ class Patch(Section):
     @model_validator(mode="after")
     def _leads_outward(self) -> Self:
         if self.to_m <= self.from_m:
-            raise ValueError("to_m must be beyond from_m")
+            raise ValueError("to_m must be greater than from_m")
         return self
 
 
@@ -138,7 +138,10 @@ class Terrain(Section):
         placed = sorted((int(sector_of(patch.direction_deg)), patch.from_m, patch.to_m) for patch in self.patches)
         for (sector, _, end_m), (following, start_m, _) in pairwise(placed):
             if sector == following and start_m < end_m:
-                raise ValueError(f"two patches towards {sector * 30}° overlap at {start_m:g} m. Let one end first")
+                raise ValueError(
+                    f"two patches towards {sector * 30}° overlap at {start_m:g} m. Change from_m or to_m so that they "
+                    "do not overlap"
+                )
         return self
 
 

@@ -77,9 +77,12 @@ class Ultracapacitor(ElectricStorage):
     @model_validator(mode="after")
     def _has_a_window(self) -> Self:
         if self.min_soc >= 1:
-            raise ValueError("min_voltage_v must be under max_voltage_v")
+            raise ValueError("min_voltage_v must be below max_voltage_v")
         if self.initial_soc is not None and self.initial_soc < self.min_soc - 1e-9:
-            raise ValueError(f"initial_soc is under the {self.min_soc:g} that min_voltage_v leaves. Raise it")
+            raise ValueError(
+                f"initial_soc is below {self.min_soc:g}, the lowest charge that min_voltage_v allows. Increase "
+                "initial_soc"
+            )
         return self
 
     def empty_store(self, step_s: float) -> Store:

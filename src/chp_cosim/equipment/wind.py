@@ -73,15 +73,23 @@ class Turbine(Section):
     def _is_a_curve(self) -> Self:
         for before, after in pairwise(self.speeds_m_s):
             if after <= before:
-                raise ValueError(f"speeds_m_s is out of order: {after:g} follows {before:g}. Let the speeds rise")
+                raise ValueError(
+                    f"speeds_m_s is out of order: {after:g} follows {before:g}. List the speeds in increasing order"
+                )
         if len(self.power_w) != len(self.speeds_m_s):
-            raise ValueError(f"power_w has {len(self.power_w)} values for {len(self.speeds_m_s)} speeds. Give one each")
+            raise ValueError(
+                f"power_w has {len(self.power_w)} values for {len(self.speeds_m_s)} speeds. Give one value for each "
+                "speed"
+            )
         if not any(self.power_w):
             raise ValueError("power_w is zero at every speed. Give the curve in W")
         if self.cut_out_m_s <= max(self.cut_in_m_s or 0, self.speeds_m_s[0]):
             raise ValueError("cut_out_m_s must be above cut_in_m_s and the first of speeds_m_s")
         if self.rotor_diameter_m and self.power_coefficients().max() < 0.01:
-            raise ValueError("power_w takes under 1 % of the wind through this rotor, as if in kW. Give it in W")
+            raise ValueError(
+                "power_w is less than 1 % of the power in the wind for this rotor, so it is probably in kW. Give it "
+                "in W"
+            )
         return self
 
     @classmethod
@@ -171,9 +179,9 @@ class Wind(Device):
         if (self.turbine is None) == (self.series is None):
             raise ValueError(f"give either a measured series or a turbine: a file, or one of {', '.join(TURBINES)}")
         if (self.station is None) != (self.site is None):
-            raise ValueError("[wind.station] and [wind.site] go together: give both or neither")
+            raise ValueError("give both [wind.station] and [wind.site], or neither of them")
         if sum(value is not None for value in (self.roughness_m, self.shear_exponent, self.site)) > 1:
-            raise ValueError("roughness_m, shear_exponent and [wind.site] each set the wind's profile. Keep one")
+            raise ValueError("roughness_m, shear_exponent and [wind.site] each set the wind profile. Keep one of them")
         grounds = [self.roughness_m or 0.03]
         for place in filter(None, (self.station, self.site)):
             for value in filter(None, (place.near_roughness_m, place.far_roughness_m)):
@@ -181,8 +189,8 @@ class Wind(Device):
             grounds += [patch.roughness_m for patch in place.patches]
         if min(self.hub_height_m - self.displacement_m, self.station_height_m) < 2 * max(grounds):
             raise ValueError(
-                f"hub_height_m less displacement_m, and station_height_m, must be at least twice the roughness of "
-                f"{max(grounds):g} m"
+                "station_height_m, and hub_height_m minus displacement_m, must both be at least twice the roughness "
+                f"of {max(grounds):g} m"
             )
         return self
 
@@ -215,8 +223,8 @@ def sector_factors(wind: Wind) -> list[float]:
         site, site_shelter = terrain.ground_of(wind.site, sector, hub_m)
         if station_shelter < _LEAST_SHELTER:
             raise InputError(
-                f"wind.station.obstacles towards {sector * 30}° would take over half of the wind from the mast, which "
-                "is too near for the shelter model. Check distance_m, or use another station."
+                f"wind.station.obstacles towards {sector * 30}° would more than halve the wind speed at the station. "
+                "They are too near for the shelter model. Check distance_m, or use another station."
             )
         moved = terrain.transfer(station, site, mast_m) * terrain.log_law(hub_m, mast_m, site[0])
         factors.append(moved * site_shelter / station_shelter)
@@ -249,7 +257,7 @@ def betz_warnings(turbine: Turbine, name: str) -> list[str]:
     if shares.max() <= BETZ_LIMIT:
         return []
     return [
-        f"The curve of the turbine {name} takes {min(shares.max(), 10):.0%} of the wind's power at "
-        f"{turbine.speeds_m_s[shares.argmax()]:g} m/s. That is past the Betz limit of {BETZ_LIMIT:.0%}, so its yield "
-        "is overstated; real small turbines reach 30 to 36 %."
+        f"The power curve of the turbine {name} extracts {min(shares.max(), 10):.0%} of the power in the wind at "
+        f"{turbine.speeds_m_s[shares.argmax()]:g} m/s. This exceeds the Betz limit of {BETZ_LIMIT:.0%}, so the yield "
+        "is too high. Real small turbines reach 30 to 36 %."
     ]

@@ -60,7 +60,10 @@ def _read(spec: DemandTable, weather_zone: str, _contents: tuple[str, ...]) -> F
             )
     check_end_uses(powers, read.index, source)
     if any(pick.unit.kind == "volume" for pick in picks):
-        notes.append("All of the gas's energy counts as heat demand. Let gas_kwh_per_m3 include the boiler's losses.")
+        notes.append(
+            "All of the energy in the gas is counted as heat demand. To allow for the losses of the existing boiler, "
+            "multiply gas_kwh_per_m3 by its efficiency."
+        )
     return FileDemand(pd.DataFrame(powers, index=read.index, copy=False), read.notes + notes, read.zone or weather_zone)
 
 
@@ -68,8 +71,8 @@ def _check(pick: Pick, values: NDArray[np.float64], place: Callable[[int], str])
     if values.min() < 0:
         row = int((values < 0).argmax())
         raise InputError(
-            f"{place(row)}: {pick.name} is {values[row]:g}, and a demand cannot be negative. If it is a code for a "
-            "missing value, empty the cell and see fill_gaps_hours."
+            f"{place(row)}: {pick.name} is {values[row]:g}, but a demand cannot be negative. If this is a code for a "
+            "missing value, empty the cell, and set fill_gaps_hours to fill the gap."
         )
 
 
@@ -82,9 +85,9 @@ def check_end_uses(powers: Mapping[str, NDArray[np.float64]], index: pd.Datetime
     excess_w = np.maximum(np.sum([powers[name] for name in names], axis=0) - demand_w, 0)
     if excess_w.sum() > _ROUNDING * demand_w.sum():
         raise InputError(
-            f"{source}: {' + '.join(name.removesuffix('_w') for name in names)} is more than electricity_demand, most "
-            f"of all at {index[int(excess_w.argmax())]}, by {excess_w.max():,.0f} W. Each is electricity and a part of "
-            "electricity_demand, so check their units, and that the demand includes them."
+            f"{source}: {' + '.join(name.removesuffix('_w') for name in names)} is more than electricity_demand. The "
+            f"largest excess is {excess_w.max():,.0f} W, at {index[int(excess_w.argmax())]}. These columns are parts "
+            "of electricity_demand, so check their units, and check that the demand includes them."
         )
 
 
@@ -99,7 +102,7 @@ def _choose(tables: list[Table], spec: DemandTable, source: str) -> tuple[list[P
     numbers = [(table, name) for table, name in rest if name in table.numeric()] if absent else []
     if len(absent) == len(USES) or (absent and numbers and not spec.columns):
         raise InputError(
-            f"{source} has no column {absent[0]}_w, and these unknown ones: "
+            f"{source} has no column {absent[0]}_w. Columns that were not recognised: "
             f"{', '.join(name for _, name in rest[:10]) or 'none'}. Name the columns {', '.join(USES)}, each ending in "
             "_w or _kw for mean power, or in _wh or _kwh for energy per interval."
             + (f" Or keep the headings. {column_hint(*numbers[0], DEMAND.flows, toml=True)}" if numbers else "")

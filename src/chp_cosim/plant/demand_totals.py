@@ -61,8 +61,9 @@ def _year(demand: DemandTable, year: Climate) -> Loads:
         if (stranded := (totals > 0) & (sums == 0)).any():
             when = f"in month {stranded.argmax() + 1}" if len(totals) > 1 else "in the year"
             raise InputError(
-                f"demand.space_heating_kwh asks for heat {when}, but no hour of {year.weather.path.name} is then under "
-                f"demand.heating_below_c = {demand.heating_below_c:g}. Raise that, or ask for none."
+                f"demand.space_heating_kwh asks for heat {when}, but {year.weather.path.name} has no hour below "
+                f"demand.heating_below_c = {demand.heating_below_c:g} in that time. Increase heating_below_c, or set "
+                "that demand to 0."
             )
         return np.asarray(weights * (1000 * totals / np.where(sums > 0, sums, 1))[groups])
 

@@ -47,7 +47,7 @@ def chp_unit(scenario: Scenario) -> ChpUnit:
         )
     if chp.efficiency_of_size and unit.technology in ("stirling", "fuel-cell"):
         raise InputError(
-            f"chp.efficiency_of_size holds for gas engines, and {unit_name(scenario)} is none. Leave the key out."
+            f"chp.efficiency_of_size applies only to gas engines, and {unit_name(scenario)} is not one. Remove the key."
         )
     return unit
 
@@ -94,8 +94,9 @@ def _check_heating_curve(scenario: Scenario) -> None:
     )
     if limited and scenario.heat_pump and scenario.heat_pump.heating_curve:
         raise InputError(
-            "heat_pump.heating_curve needs the grid and no distribution.max_power_w, as heat that goes straight to "
-            "the rooms cannot be cut when electricity is short. Leave the key out, and the pump charges the tank."
+            "heat_pump.heating_curve needs the grid, and cannot be combined with distribution.max_power_w. The model "
+            "cannot reduce direct heating of the rooms when there is too little electricity. Remove heating_curve, "
+            "so that the heat pump only charges the tank."
         )
 
 
@@ -106,7 +107,8 @@ def build_plant(scenario: Scenario) -> Plant:
     has_chp = chp.rated_power_w > 0 and scenario.control.strategy != "boiler-only"
     if not has_chp and not boiler_w and not scenario.has_site:
         raise InputError(
-            "The plant has neither a CHP nor a boiler. Give boiler.capacity_w, or a CHP strategy and size."
+            "The plant has neither a CHP nor a boiler. Set boiler.capacity_w above 0, or choose a CHP strategy with "
+            "chp.rated_power_w above 0."
         )
     _check_heating_curve(scenario)
     plant = Plant(
@@ -123,7 +125,7 @@ def build_plant(scenario: Scenario) -> Plant:
     least_m3 = plant.max_flow_kg_s * MIN_TURNOVER_S / plant.water.density_kg_m3
     if volume_m3 < least_m3:
         raise InputError(
-            f"tank.volume_m3 = {volume_m3:g} is too small for this plant, whose pump would replace its water in under "
-            f"{MIN_TURNOVER_S:g} s. Give at least {least_m3 * 1.01:.3g} m³, or a smaller CHP and boiler."
+            f"tank.volume_m3 = {volume_m3:g} is too small for this plant: the pump would replace all its water in "
+            f"less than {MIN_TURNOVER_S:g} s. Give at least {least_m3 * 1.01:.3g} m³, or a smaller CHP and boiler."
         )
     return plant

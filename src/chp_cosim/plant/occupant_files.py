@@ -55,14 +55,16 @@ def _read(spec: SeriesFile, key: str, _zone: str | None, _content: str) -> Profi
         raise InputError(f"{name} has no unit of {key.replace('_', ' ')}. End its name in {_MEND[key]}.")
     if found.is_total:
         if is_running_total(values.to_numpy()):
-            raise InputError(f"{name} only ever rises, like a meter's running total. Give each interval's own use.")
+            raise InputError(
+                f"{name} never decreases, like a meter's running total. Give the use in each interval instead."
+            )
         if found.in_litres and column.read.line.uneven:
             raise InputError(f"{name} has litres for intervals of different lengths. Give the flow, as _l_per_min.")
         values = values / ((values.index[1] - values.index[0]) / pd.Timedelta(hours=1))
     values = values * found.factor
     if (wrong := (values < 0) | (values > _MOST[found.unit])).any():
         raise InputError(
-            f"{name} comes to {values[wrong].iloc[0]:g} {found.unit} at {wrong.idxmax()}, and must lie between 0 and "
+            f"{name} is {values[wrong].iloc[0]:g} {found.unit} at {wrong.idxmax()}, but must be between 0 and "
             f"{_MOST[found.unit]:,.0f} {found.unit}. Check its unit, and replace any code for a missing value."
         )
     return Profile(values, found.unit, column.notes)

@@ -44,8 +44,9 @@ def check_site(scenario: Scenario) -> None:
 def refuse_own_battery(columns: Container[str]) -> None:
     if "battery_charge_w" in columns:
         raise InputError(
-            "The model has electric storage of its own, which would not know of the scenario's site equipment. Take it "
-            "out of the model and describe it in [battery], or remove the site's tables."
+            "The model has electric storage of its own, whose control would ignore the scenario's site equipment. "
+            "Remove the storage from the model and describe it in [battery], or remove the site equipment from the "
+            "scenario."
         )
 
 

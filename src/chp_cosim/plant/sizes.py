@@ -107,7 +107,8 @@ def _check_charge(scenario: Scenario) -> None:
             charge_c, value = given(scenario, charge), given(scenario, key)
             if value is not None and charge_c < min(value + margin_k, CHARGE_C):
                 raise InputError(
-                    f"{charge} = {charge_c:g} must be at least {margin_k:g} K above {key} = {value:g}. Change either."
+                    f"{charge} = {charge_c:g} must be at least {margin_k:g} K above {key} = {value:g}. Change one of "
+                    "them."
                 )
 
 

@@ -29,7 +29,7 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
     asked_kwh = summary["space_heating_kwh"] + summary["hot_water_kwh"] + summary["heat_unmet_kwh"]
     if summary["coupling"] != "demand" or asked_kwh > _ROUNDING:
         return []
-    outcome = "so the building runs as built, and the figures are its own."
+    outcome = "so the building runs as built, and the figures describe the unchanged building."
     if summary["chp_fuel_hhv_kwh"] + summary["boiler_fuel_hhv_kwh"] > _ROUNDING:
         outcome = "and its fuel only keeps its tank warm. Leave out the plant's sizes to run the building as built."
     return [f"The plant has no heat to serve in this period, {outcome}"]

@@ -15,7 +15,7 @@ SAVINGS: Final = {
 BOUGHT: Final = ("electricity_demand_kwh", "fuel_hhv_kwh", "generation_kwh", "grid_import_kwh", "grid_export_kwh")
 """The other totals that an assessment gives for the building as it stands."""
 _CARRIERS: Final = {
-    "district_heat_kwh": "district heat, which is also what ideal loads buy",
+    "district_heat_kwh": "district heat (which includes the heat of ideal loads)",
     "other_oil_hhv_kwh": "oil",
     "other_propane_hhv_kwh": "propane",
     "other_fuel_hhv_kwh": "other fuels",
@@ -41,7 +41,7 @@ def why_unknown(summary: Mapping[str, Any]) -> list[str]:
         return []
     bought = [words for key, words in _CARRIERS.items() if PREFIX + key in summary and not summary.get(key)]
     return [
-        f"A figure as built is unknown, as {summary['definition']} has no factor for "
-        f"{' or '.join(bought) or 'one of its fuels'}. Set assessment.definition to one that has, or to a file of "
-        "your own."
+        f"A figure for the building as built is unknown, because {summary['definition']} has no factor for "
+        f"{' or '.join(bought) or 'one of its fuels'}. Set assessment.definition to a definition that has this "
+        "factor, or to a file of your own."
     ]

@@ -59,6 +59,6 @@ def cautions(summary: Mapping[str, Any], baseline: Mapping[str, Any]) -> list[st
     if not (found := worse(summary, baseline)) or not any((summary.get(key) or 0) > 0 for key in _SAVINGS):
         return []
     return [
-        f"The saving comes with less comfort or more wear than the baseline has: {'; '.join(found)}. "
-        "No saving counts that cost, so report these figures beside it."
+        f"This run has less comfort or more wear than its baseline: {'; '.join(found)}. The savings do not include "
+        "this, so report these figures together with them."
     ]

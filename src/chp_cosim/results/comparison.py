@@ -36,7 +36,7 @@ def explain_losses(summary: Summary, baseline: Summary) -> list[str]:
         return []
     return [
         f"Space heating is {abs(spared_kwh):,.0f} kWh {'lower' if spared_kwh > 0 else 'higher'} than in the baseline "
-        f"because the plant stands indoors: its own losses give the rooms {losses_indoors_kwh(summary):,.0f} kWh, "
+        f"because the plant is indoors: its heat losses give the rooms {losses_indoors_kwh(summary):,.0f} kWh, "
         f"against {losses_indoors_kwh(baseline):,.0f} kWh in the baseline. The fuel for those losses is counted."
     ]
 
@@ -54,11 +54,11 @@ def unlike_heat(summary: Summary, baseline: Summary) -> list[str]:
     if (summary["heat_unmet_kwh"] - baseline["heat_unmet_kwh"]) / less_kwh > 0.5:
         cause = f"{'This run' if less_kwh > 0 else 'The baseline'} left more of the demand unmet."
     elif summary["coupling"] == "own plant":
-        cause = "What the model draws from its tank depends on the tank's temperature, which the CHP changes."
+        cause = "The heat that the model draws from its tank depends on the tank's temperature, which the CHP changes."
     elif summary["coupling"] == "direct":
-        cause = "The rooms and floors were kept at other temperatures, by the tank or by the controller."
+        cause = "The tank or the controller kept the rooms and floors at different temperatures."
     else:
-        cause = "The controller's actuators or the load management changed what the building asks for."
+        cause = "The controller's actuators or the load management changed the building's heat demand."
     share = f" ({abs(less_kwh) / _served_kwh(baseline):.1%})" if _served_kwh(baseline) > 0 else ""
     return [
         f"This run served {abs(less_kwh):,.1f} kWh{share} {'less' if less_kwh > 0 else 'more'} heat than its baseline, "

@@ -57,8 +57,8 @@ def _cause(kind: str, summary: Mapping[str, Any], suspects: Mapping[str, str]) -
         used_kwh += abs(summary.get("tank_stored_kwh", 0.0))
         if (missed_kwh := abs(summary["heat_balance_residual"]) * used_kwh) < HEAT_FLOOR_KWH:
             return (
-                f"The likely cause is that only {used_kwh:.1f} kWh of heat moved, so that {missed_kwh:.2f} kWh is a "
-                "large share. Run a longer or a colder period."
+                f"The likely cause is that the run used only {used_kwh:.1f} kWh of heat, so a small error of "
+                f"{missed_kwh:.2f} kWh is a large share. Run a longer or a colder period."
             )
     return suspects.get(kind) or "Nothing in this run's settings explains it. Please report it, with the scenario."
 
@@ -74,30 +74,32 @@ def cautions(summary: Mapping[str, Any], suspects: Mapping[str, str] | None = No
             )
     if unmet_share(summary) > UNMET_TOLERANCE:
         found.append(
-            f"{unmet_share(summary):.1%} of the heat demand ({summary['heat_unmet_kwh']:,.0f} kWh) was not met. "
-            "The fuel that this spared flatters any saving."
+            f"{unmet_share(summary):.1%} of the heat demand ({summary['heat_unmet_kwh']:,.0f} kWh) was not met. No "
+            "fuel was used for that heat, so any saving is too high."
         )
     if (summary.get("electricity_unmet_fraction") or 0.0) > ELECTRICITY_TOLERANCE:
         found.append(
             f"{summary['electricity_unmet_fraction']:.2%} of the electricity demand "
             f"({summary['electricity_unmet_kwh']:,.3f} kWh, in {summary['electricity_unmet_hours']:,.1f} hours) was "
-            "not met. That flatters any saving."
+            "not met, so any saving is too high."
         )
     spent_kwh = -sum(summary.get(f"{store}_stored_kwh", 0.0) for store in STORES)
     if spent_kwh > 0 and spent_kwh > _FREE_TOLERANCE * summary["electricity_demand_kwh"]:
         found.append(
-            f"The stores of electricity ended with {spent_kwh:,.1f} kWh less than they began with, which no figure "
-            "weighs. Lower their initial_soc, or run a longer period."
+            f"The stores of electricity ended with {spent_kwh:,.1f} kWh less than they began with. That energy is not "
+            "counted, so any saving is too high. Lower their initial_soc, or run a longer period."
         )
     if summary.get("controller_fallbacks"):
         found.append(
-            f"The controller fell back on its thermostat {summary['controller_fallbacks']:,} times, for want of a plan."
+            f"The controller fell back on its thermostat {summary['controller_fallbacks']:,} times, because it found "
+            "no plan."
         )
     if summary["chp_rated_power_w"] and not summary["chp_run_hours"]:
         found.append("The CHP never ran. Check the strategy and its parameters.")
     if summary["chp_tripped_hours"] > 0.01 * summary["period_hours"]:
         found.append(
-            f"The CHP was asked to run, and held off by its limit on return temperature, for "
-            f"{summary['chp_tripped_hours']:,.0f} of {summary['period_hours']:,.0f} hours: the tank was full."
+            f"The CHP could not run when asked to for {summary['chp_tripped_hours']:,.0f} of "
+            f"{summary['period_hours']:,.0f} hours, because the tank was full and the return temperature was above "
+            "the unit's limit."
         )
     return found

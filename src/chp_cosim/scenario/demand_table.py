@@ -14,7 +14,7 @@ from chp_cosim.inputs.csv_format import MAX_FILES, MeterFormat
 
 def _not_all_zero(shape: Several) -> Several:
     if not (any(shape) if isinstance(shape, tuple) else shape):
-        raise ValueError("a shape needs at least one hour above zero")
+        raise ValueError("a daily profile needs at least one hour above zero")
     return shape
 
 
@@ -129,5 +129,8 @@ class DemandTable(MeterFormat):
     def _asks_for_something(self) -> Self:
         totals = (self.electricity_kwh, self.space_heating_kwh, self.hot_water_kwh, self.hot_water_l_per_day)
         if (self.file is None) != bool(any(totals) or self.appliances or self.community):
-            raise ValueError("give either a file, or figures: electricity_kwh, another total, appliances, a community")
+            raise ValueError(
+                "give either a file or round figures (electricity_kwh, space_heating_kwh, hot_water_kwh, "
+                "hot_water_l_per_day, appliances or community), but not both"
+            )
         return self

@@ -77,15 +77,15 @@ class Chp(Section):
         if abs(sum(value.values()) - 1) > 1e-4:
             raise ValueError(f"the molar fractions add up to {sum(value.values()):g}, and must add up to 1")
         if sum(share for gas, share in value.items() if gas not in INERT) < 0.1:
-            raise ValueError("less than a tenth of this gas can burn. Check the fractions")
+            raise ValueError("less than a tenth of this gas is combustible. Check the fractions")
         return value
 
     @model_validator(mode="after")
     def _names_the_rest_of_a_blend(self) -> Self:
         if self.fuel == "hydrogen" and not self.burns_only_hydrogen:
             raise ValueError(
-                'fuel_composition has more than hydrogen that burns. Set fuel to "natural-gas" or "biogas", to say '
-                "what the rest is; the hydrogen of a blend is judged as hydrogen in any case"
+                'fuel_composition contains combustible gases other than hydrogen. Set fuel to "natural-gas" or '
+                '"biogas" to say what they are. The hydrogen in the blend is still weighted and priced as hydrogen'
             )
         return self
 

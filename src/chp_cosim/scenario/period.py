@@ -16,7 +16,9 @@ def _month_day(value: object) -> str:
     try:
         return date(2000, int(found[1]), int(found[2])).strftime("%m-%d")  # type: ignore[index]
     except (TypeError, ValueError):
-        raise ValueError('write a day as "MM-DD", month first, as in "01-31"; the year has its own key') from None
+        raise ValueError(
+            'write a day as "MM-DD", month first, as in "01-31". To set the year, use period.year'
+        ) from None
 
 
 MonthDay = Annotated[str, BeforeValidator(_month_day)]

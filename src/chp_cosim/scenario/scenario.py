@@ -125,9 +125,11 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _has_a_building(self) -> Self:
         if self.demand and self.engine != "fast":
-            raise ValueError('EnergyPlus needs a building model, and [demand] has none. Set engine = "fast"')
+            raise ValueError('[demand] replaces the building model, so EnergyPlus cannot run it. Set engine = "fast"')
         if self.demand and self.occupants:
-            raise ValueError("[occupants] is for the bundled house, and [demand] takes its place. Remove one of them")
+            raise ValueError(
+                "[occupants] is for the bundled house, and cannot be combined with [demand]. Remove one of them"
+            )
         return self
 
     @property

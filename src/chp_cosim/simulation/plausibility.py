@@ -79,11 +79,14 @@ def _stuck_in_warm_up(run: Run) -> Iterator[str]:
     warming_h = float(run.series["chp_warm_up_s"].sum()) / 3600
     if unit is None or warming_h <= _WARM_UP_SHARE * burning_h:
         return
-    mend = "It is stopped too soon after its starts. Let it run for longer, as with control.min_run_minutes."
+    mend = (
+        "The unit is stopped too soon after each start. Let it run for longer, for example with "
+        "control.min_run_minutes."
+    )
     if unit.stirling:
         mend = (
-            f"Its block must reach stirling.nominal_engine_c = {unit.stirling.nominal_engine_c:g} °C. Lower that or "
-            "exchanger_w_per_k in the unit file, or let the unit run for longer."
+            f"Its engine block must reach stirling.nominal_engine_c = {unit.stirling.nominal_engine_c:g} °C. Lower "
+            "this temperature or exchanger_w_per_k in the unit file, or let the unit run for longer."
         )
     if run.series["chp_normal_s"].any():
         yield f"The CHP spent {warming_h / burning_h:.0%} of its {burning_h:,.1f} running hours in warm-up. {mend}"
@@ -101,8 +104,8 @@ def _limits_in_kilowatts(run: Run) -> Iterator[str]:
     for key, limit_w in limits.items():
         if limit_w and limit_w < _KILOWATT_SHARE * asked_w:
             yield (
-                f"{key} is {limit_w:g} W, where the mean electricity demand is {asked_w:,.0f} W. "
-                f"If you meant {limit_w:g} kW, write {limit_w * 1000:.0f}."
+                f"{key} is {limit_w:g} W, but the mean electricity demand is {asked_w:,.0f} W. If you meant "
+                f"{limit_w:g} kW, write {limit_w * 1000:.0f}."
             )
 
 
@@ -112,9 +115,9 @@ def _oversized_tank(run: Run) -> Iterator[str]:
     held_wd = plant.tank_j_per_k * (plant.charge_c - run.scenario.building.return_c) / 86400
     if plant.tank_volume_m3 > _TANK_LEAST_M3 and demand_w > 0 and held_wd > max(_TANK_DAYS * demand_w, supply_w):
         yield (
-            f"The tank of {plant.tank_volume_m3:g} m³ holds {held_wd / demand_w:,.0f} days of this heat demand, so the "
-            f"heat that it starts with distorts every saving. If you meant {plant.tank_volume_m3:g} litres, write "
-            f"tank.volume_m3 = {plant.tank_volume_m3 / 1000:g}."
+            f"The tank of {plant.tank_volume_m3:g} m³ holds {held_wd / demand_w:,.0f} days of this heat demand, so "
+            f"the heat in it at the start of the run distorts every saving. If you meant {plant.tank_volume_m3:g} "
+            f"litres, write tank.volume_m3 = {plant.tank_volume_m3 / 1000:g}."
         )
 
 
@@ -156,9 +159,9 @@ def _beyond_known_returns(run: Run) -> Iterator[str]:
     hotter = np.count_nonzero(returns_c > max(unit.return_c) + _RETURN_MARGIN_K)
     if hotter > _MUCH_TIME * len(returns_c):
         yield (
-            f"The CHP ran for {hotter / len(returns_c):.0%} of its time on a return well above {max(unit.return_c):g} "
-            f"°C, the hottest for which {unit_name(run.scenario)} has figures, so its heat may be too high. Lower "
-            "chp.max_return_c, or set chp.check_evidence = false."
+            f"The CHP ran for {hotter / len(returns_c):.0%} of its time with a return temperature well above "
+            f"{max(unit.return_c):g} °C, the highest for which {unit_name(run.scenario)} has data. Its heat output "
+            "may be too high. Lower chp.max_return_c, or set chp.check_evidence = false."
         )
 
 
@@ -172,9 +175,9 @@ def _demand_under_minimum_load(run: Run) -> Iterator[str]:
     hardly = run.summary["chp_run_hours"] < _HARDLY_RAN * run.summary["period_hours"]
     if unit and hardly and strategy in _FOLLOWS_DEMAND and unit.min_power_w > asked_w:
         yield (
-            f"{strategy} starts the CHP only when the demand reaches the unit's least power, {unit.min_power_w:,.0f} "
-            f"W, and the mean electricity demand is {asked_w:,.0f} W. Choose a smaller unit, or a strategy that may "
-            "export, such as heat-led."
+            f"The strategy {strategy} starts the CHP only when the demand reaches the unit's minimum power, "
+            f"{unit.min_power_w:,.0f} W, but the mean electricity demand is {asked_w:,.0f} W. Choose a smaller unit, "
+            "or a strategy that may export, such as heat-led."
         )
 
 
@@ -203,7 +206,7 @@ def _idle_keys(run: Run) -> Iterator[tuple[list[str], str]]:
         if not scenario.boiler.capacity_w and run.mean_w("space_heating_w", "hot_water_w", "heat_unmet_w"):
             yield [*_changed(scenario, defaults, "boiler.fuel"), *set_points], "the plant has no boiler"
     if run.plant.chp and scenario.chp.methane_slip_g_per_kwh_lhv and not scenario.chp.composition.get("methane"):
-        yield ["chp.methane_slip_g_per_kwh_lhv"], "the fuel holds no methane"
+        yield ["chp.methane_slip_g_per_kwh_lhv"], "the fuel contains no methane"
 
 
 def _keys_without_effect(run: Run) -> Iterator[str]:
@@ -230,8 +233,8 @@ def _scaling(run: Run) -> Iterator[str]:
     usual = before * engine_efficiency_lhv(unit.rated_power_w) / engine_efficiency_lhv(own.rated_power_w)
     if takes_efficiency_of_size(run.scenario):
         yield (
-            f"{scaled}, with the electric efficiency of that size: {after:.1%} on LHV in place of {before:.1%}. "
-            "chp.efficiency_of_size = false keeps the unit's own."
+            f"{scaled}, with the electric efficiency of that size: {after:.1%} on LHV in place of {before:.1%}. To "
+            "keep the unit's own efficiency, set chp.efficiency_of_size = false."
         )
     elif own.format_version == 1 and isinstance(run.scenario.chp.unit, Path) and unit.rated_power_w == _USUAL_W:
         yield (
@@ -241,13 +244,16 @@ def _scaling(run: Run) -> Iterator[str]:
     elif own.technology == "gas-engine" and abs(usual - before) > _EFFICIENCY_MARGIN:
         yield (
             f"{scaled}, and kept its electric efficiency of {before:.1%} on LHV. A real engine of that size has about "
-            f"{usual:.1%}, which chp.efficiency_of_size = true gives."
+            f"{usual:.1%}. To use that, set chp.efficiency_of_size = true."
         )
 
 
 def _other_fuel(run: Run) -> Iterator[str]:
     if (unit := run.added_unit) and not unit.fuel and run.scenario.chp.burns_only_hydrogen:
-        yield f"The unit {unit_name(run.scenario)} is taken to have the same efficiencies on LHV with hydrogen."
+        yield (
+            f"The unit {unit_name(run.scenario)} is assumed to have the same efficiencies on LHV with hydrogen as "
+            "with natural gas."
+        )
 
 
 def _mpc_beyond_net_metering(run: Run) -> Iterator[str]:
@@ -256,8 +262,9 @@ def _mpc_beyond_net_metering(run: Run) -> Iterator[str]:
         surplus_w = run.series["grid_export_w"] - run.series["grid_import_w"]
         if (surplus_w.resample("MS").sum().max() if span == "month" else surplus_w.sum()) > 0:
             yield (
-                f"mpc valued all export at the import price, but in a {span} it exported more than it imported, and "
-                "net metering pays less for that surplus. The cost is right, but it is not the least that is possible."
+                f"mpc valued all export at the import price, but in at least one {span} the site exported more than "
+                "it imported, and net metering pays less for that surplus. The reported cost is correct, but a lower "
+                "cost may be possible."
             )
 
 
