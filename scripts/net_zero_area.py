@@ -1,11 +1,11 @@
-"""The PV area at which the preset chp-pv-battery reaches net zero under five definitions: docs/site-equipment.md.
+"""The PV area at which the preset chp-pv-battery reaches net zero under five definitions.
 
-Takes about a minute, most of it for EnergyPlus to record the house's year once. Needs the Oslo IWEC file.
+Writes its table into docs/methods/site-equipment.md. Takes about a minute, most of it for EnergyPlus to record the
+house's year once. Needs the Oslo IWEC file.
 """
 
-import math
 import warnings
-from functools import cache
+from functools import lru_cache
 
 from common import publish, table, weather
 from scipy.optimize import brentq
@@ -16,9 +16,10 @@ from chp_cosim.assessment.flows import Flows
 from chp_cosim.assessment.weighing import Weighing
 
 LARGEST_M2 = 2000
-DEFINITIONS = ("doe-2015", "en-15603", "iso-52000", "iso-52000-step-a", "zeb-path")
-METRICS = {"primary_energy": "Primary energy", "non_renewable_primary_energy": "Non-renewable", "co2": "CO2"}
-PLANTS = {"With the CHP": "heat-led", "With a boiler alone": "boiler-only"}
+METRICS = dict.fromkeys(("doe-2015", "en-15603", "iso-52000", "iso-52000-step-a"), "primary_energy") | {
+    "zeb-path": "co2"
+}
+PLANTS = {"CHP": "heat-led", "Boiler only": "boiler-only"}
 
 
 def scenario(strategy: str, area_m2: float) -> Scenario:
@@ -32,31 +33,24 @@ def scenario(strategy: str, area_m2: float) -> Scenario:
     return Scenario.load("chp-pv-battery", keys)
 
 
-@cache
-def balances(strategy: str, area_m2: float) -> dict[tuple[str, str], tuple[float, str]]:
-    """The yearly balance under each definition and metric, and what is missing for it."""
+@lru_cache(maxsize=8)
+def flows(strategy: str, area_m2: float) -> Flows:
     case = scenario(strategy, area_m2)
-    flows = Flows(simulate(case, baseline=False).series, chp_fuel=case.chp.fuel, boiler_fuel=case.boiler.fuel)
-    found = {}
-    for name in DEFINITIONS:
-        definition = load_definition(name)
-        for metric in (metric for metric in METRICS if metric in definition.metrics):
-            weighing = Weighing(flows, definition, metric, case.assessment)
-            found[name, metric] = float(weighing.balance().sum()), weighing.missing
-    return found
+    return Flows(simulate(case, baseline=False).series, chp_fuel=case.chp.fuel, boiler_fuel=case.boiler.fuel)
 
 
-def area(strategy: str, key: tuple[str, str]) -> str:
-    balance, missing = balances(strategy, LARGEST_M2)[key]
-    if math.isnan(balance):
-        return missing
-    if balance > 0:
-        return f"not within {LARGEST_M2:,} m²"
-    return f"{brentq(lambda m2: balances(strategy, round(m2))[key][0], 0, LARGEST_M2, xtol=1):.0f} m²"
+def area(strategy: str, name: str) -> str:
+    definition, settings = load_definition(name), Scenario().assessment
+
+    def balance(area_m2: float) -> float:
+        return float(Weighing(flows(strategy, round(area_m2)), definition, METRICS[name], settings).balance().sum())
+
+    if balance(LARGEST_M2) > 0:
+        return f">{LARGEST_M2}"
+    return f"{brentq(balance, 0, LARGEST_M2, xtol=1):.0f}"
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ResultWarning)
-    keys = balances("heat-led", LARGEST_M2)
-    rows = [(f"`{key[0]}`", METRICS[key[1]], *(area(strategy, key) for strategy in PLANTS.values())) for key in keys]
-    publish("site-equipment.md", "net-zero-area", table(["Definition", "Metric", *PLANTS], rows))
+    rows = [(label, *(area(strategy, name) for name in METRICS)) for label, strategy in PLANTS.items()]
+    publish("methods/site-equipment.md", "net-zero-area", table(["Plant", *(f"`{name}`" for name in METRICS)], rows))

@@ -1,6 +1,6 @@
 """The Danish off-grid house and the wind pathways beside their published figures, and PV beside pvlib's ModelChain.
 
-Writes its tables into docs/validation.md. Takes about half a minute. Needs the Copenhagen IWEC file.
+Writes its tables into docs/methods/validation.md. Takes about half a minute. Needs the Copenhagen IWEC file.
 """
 
 import tomllib
@@ -11,12 +11,9 @@ import pandas as pd
 import pvlib
 from common import ROOT, publish, table, weather
 
-from chp_cosim import Result, ResultWarning, Scenario, run_batch, simulate
+from chp_cosim import Result, ResultWarning, Scenario, simulate
 from chp_cosim.inputs.catalogue import weather_file
 from chp_cosim.plant.site import build_site
-
-PATHWAYS = ("utility", "battery", "hydrogen", "diesel", "diesel-battery")
-BEST_TILTS = [80, 70, 65, 45, 25, 0, 0, 35, 55, 70, 75, 80]
 
 
 def house(**keys: object) -> Result:
@@ -30,33 +27,20 @@ def total(key: str, **keys: object) -> float:
     return house(**keys).summary[key]
 
 
-def least_battery_kwh(**keys: object) -> float:
-    """The deepest that a battery too large to empty is drawn. None is enough if the year's generation is short."""
-    summary = house(battery__capacity_kwh=1000, **keys).summary
-    enough = summary["pv_electricity_kwh"] + summary["wind_electricity_kwh"] >= summary["electricity_demand_kwh"]
-    return 1000 * (1 - summary["battery_lowest_soc"]) if enough else np.inf
+def least_battery_kwh() -> float:
+    """The deepest discharge of a battery that is too large to empty."""
+    return 1000 * (1 - total("battery_lowest_soc", battery__capacity_kwh=1000))
 
 
-def by_the_study(series: pd.DataFrame, battery_kwh: float, litres: float = 200) -> tuple[float, float, float]:
-    """The study's own equations, apart from the package's, on a run's hourly generation and demand.
-
-    Returns the electricity unmet, the deepest discharge, and the hot water that its fully mixed tank lacks.
-    """
+def by_the_study(series: pd.DataFrame, battery_kwh: float) -> tuple[float, float]:
+    """The electricity unmet and the deepest discharge by the study's own equations, on a run's hourly series."""
     made = series["pv_electricity_w"] + series["wind_electricity_w"]
-    net = (made - series["electricity_demand_w"] - series["electricity_unmet_w"]) / 1000
-    kwh_per_k = litres * 4.2 / 3600
-    charge, heat, unmet, deepest, lacking = battery_kwh, 39 * kwh_per_k, 0.0, 0.0, 0.0
-    for net_kwh, water_kwh in zip(net, series["hot_water_w"] / 1000, strict=True):
-        charge += net_kwh
-        heat += max(charge - battery_kwh, 0) - water_kwh - 0.74 * (1 + heat / kwh_per_k) / 1000
-        unmet, lacking = unmet + max(-charge, 0), lacking + max(-heat, 0)
-        charge, heat = min(max(charge, 0), battery_kwh), min(max(heat, 0), 69 * kwh_per_k)
+    charge, unmet, deepest = battery_kwh, 0.0, 0.0
+    for net_kwh in (made - series["electricity_demand_w"] - series["electricity_unmet_w"]) / 1000:
+        unmet += max(-charge - net_kwh, 0)
+        charge = min(max(charge + net_kwh, 0), battery_kwh)
         deepest = max(deepest, battery_kwh - charge)
-    return unmet, deepest, lacking
-
-
-def sun_kwh_m2(tilt_deg: float, sky: str = "isotropic") -> float:
-    return total("pv_electricity_kwh", pv__tilt_deg=tilt_deg, pv__sky_model=sky) / (5 * 0.15 * 0.8)
+    return unmet, deepest
 
 
 def stove_water_kwh(**keys: object) -> float:
@@ -65,75 +49,30 @@ def stove_water_kwh(**keys: object) -> float:
 
 
 def listed(values: object, form: str = ".0f") -> str:
-    return ", ".join(format(value, form) for value in values).replace("inf", "none")
+    return ", ".join(format(value, form) for value in values)
 
 
 def danish() -> str:
     design, small = house(), house(battery__capacity_kwh=2)
-    own = design.summary
-    lows = [run.series["battery_soc"].resample("D").min().mean() * 100 for run in (design, small)]
-    flat, moved = (total("pv_electricity_kwh", pv__area_m2=10, pv__tilt_deg=tilt) for tilt in (50, BEST_TILTS))
-    winds = [total("wind_electricity_kwh", wind__mean_speed_m_s=mean) for mean in (4.0, 4.85, 5.74, 6.5)]
-    unmet = [total("electricity_unmet_kwh", battery__capacity_kwh=size) for size in (0, 1, 2, 4, 6, 10.1)]
+    own, sizes_kwh = design.summary, (0, 2, 6)
+    winds = [total("wind_electricity_kwh", wind__mean_speed_m_s=mean) for mean in (4.85, 6.5)]
+    unmet = listed(total("electricity_unmet_kwh", battery__capacity_kwh=size) for size in sizes_kwh)
+    least = f"{least_battery_kwh():.1f}"
+    assert unmet == listed(by_the_study(design.series, size)[0] for size in sizes_kwh)
+    assert least == f"{by_the_study(design.series, 1000)[1]:.1f}"
+    sunny_m2 = 5 * 768 / own["pv_electricity_kwh"]
+    lives = listed((run.summary["battery_life_years"] for run in (design, small)), ".1f")
     rows = [
-        ("Sun on the horizontal, kWh/m²", "1015 to 1099", f"{sun_kwh_m2(0):.0f}"),
-        ("Sun on the array, kWh/m²", "1280", f"{sun_kwh_m2(50):.0f}"),
-        ("The same under a Perez sky", "", f"{sun_kwh_m2(50, 'perez'):.0f}"),
         ("PV, kWh", "768", f"{own['pv_electricity_kwh']:.0f}"),
-        ("Gain from a monthly tilt, %", "4.5", f"{(moved / flat - 1) * 100:.1f}"),
-        ("Wind at means of 4.0, 4.85, 5.74 and 6.5 m/s, kWh", "823, 1287, 2067, 2628", listed(winds)),
-        (
-            "Wind on the realistic curve, kWh",
-            "670",
-            f"{total('wind_electricity_kwh', wind__turbine='air-force-1-realistic'):.0f}",
-        ),
-        ("Excess over the demand, kWh", "1342", f"{own['immersion_heater_kwh'] + own['electricity_dumped_kwh']:.0f}"),
-        ("Generation used, hot water included, %", "92.5", f"{own['generation_used_fraction'] * 100:.1f}"),
-        ("Mean charge, %", "94.7", f"{own['battery_mean_soc'] * 100:.1f}"),
-        ("Mean of each day's lowest charge at 10.1 and 2 kWh, %", "91, 68", listed(lows)),
-        ("Unmet at 0, 1, 2, 4, 6 and 10.1 kWh of battery, kWh", "166, 53, 25, 13, 6.2, 0", listed(unmet)),
-        ("Least battery, kWh", "10.1", f"{least_battery_kwh():.1f}"),
-        ("The same with wind alone", "14.5", f"{least_battery_kwh(pv=None):.1f}"),
-        (
-            "The same with 5, 20 and 30 m² of PV alone",
-            "182, 28, 14.6",
-            listed(least_battery_kwh(wind=None, pv__area_m2=area) for area in (5, 20, 30)),
-        ),
-        (
-            "Hot water left to the stove at 100, 200 and 300 L, kWh",
-            "265, 158, 132",
-            listed(stove_water_kwh(tank__volume_m3=volume) for volume in (0.1, 0.2, 0.3)),
-        ),
-        (
-            "Battery life at 10.1 and 2 kWh, years",
-            "11.5, 4",
-            listed((run.summary["battery_life_years"] for run in (design, small)), ".1f"),
-        ),
+        ("Wind at means of 4.85 and 6.5 m/s, kWh", "1287, 2628", listed(winds)),
+        ("Generation used, %", "92.5", f"{own['generation_used_fraction'] * 100:.1f}"),
+        ("Unmet with batteries of 0, 2 and 6 kWh, kWh", "166, 25, 6.2", unmet),
+        ("Smallest sufficient battery, kWh", "10.1", least),
+        ("Hot water from the stove, kWh", "158", f"{stove_water_kwh():.0f}"),
+        ("The same with the published PV yield", "158", f"{stove_water_kwh(pv__area_m2=sunny_m2):.0f}"),
+        ("Life of 10.1 and 2 kWh batteries, years", "11.5, 4", lives),
     ]
-    sunny = house(pv__area_m2=5 * 768 / own["pv_electricity_kwh"]).summary
-    rows.insert(-1, ("The same at 200 L, with PV raised to 768 kWh", "158", f"{sunny['wood_heat_kwh'] - 2195:.0f}"))
-    checks = {
-        "Unmet at": listed(by_the_study(design.series, size)[0] for size in (0, 1, 2, 4, 6, 10.1)),
-        "Least battery": f"{by_the_study(design.series, 1000)[1]:.1f}",
-        "Hot water left": listed(by_the_study(design.series, 10.1, litres)[2] for litres in (100, 200, 300)),
-    }
-    rows = [(*row, next((text for start, text in checks.items() if row[0].startswith(start)), "")) for row in rows]
-    return table(["", "Published", "chp-cosim", "The study's equations, same inputs"], rows)
-
-
-def pathways() -> str:
-    runs = run_batch(ROOT / "examples" / "wind-pathways.toml", jobs=1, baseline=False)
-    assert (runs["status"] == "ok").all() and runs["balances_close"].all() and not runs["electricity_unmet_kwh"].any()
-    assert (runs["heat_unmet_kwh"] < 1e-4 * runs["space_heating_kwh"]).all(), runs["heat_unmet_kwh"].tolist()
-    runs = runs.set_index(["case", "wind.count"])
-    rows = []
-    for heating in ("electric", "gas", "district"):
-        for count in (1, 5):
-            found = (runs.loc[f"{heating}-{pathway}", count] for pathway in PATHWAYS)
-            rows.append(
-                (heating, count, *(listed(run[["supplied_fraction", "served_fraction"]], ".3f") for run in found))
-            )
-    return table(["Heating", "Turbines", *PATHWAYS], rows)
+    return table(["", "Published", "chp-cosim"], rows)
 
 
 def highest_demand() -> str:
@@ -144,19 +83,19 @@ def highest_demand() -> str:
     rows = []
     for heating, size, published in (
         ("electric", "immersion_heater.power_w", "0.054"),
-        ("gas", "boiler.capacity_w", "0.379 at most"),
+        ("gas", "boiler.capacity_w", "≤0.379"),
         ("district", "heat_pump.capacity_w", "0.100"),
     ):
         case = cases[f"{heating}-battery"]
         lines = {f"distribution.{key}": value for key, value in case.pop("distribution", {}).items()}
         summary = simulate(shared.with_values(case | lines | {size: 12e6}), baseline=False).summary
         wind_mwh, supplied = summary["wind_electricity_kwh"] / 1000, summary["supplied_fraction"]
-        rows.append((heating, published, f"{wind_mwh:,.0f}", f"{supplied:.3f}", f"{supplied * 3687 / wind_mwh:.3f}"))
-    return table(["Heating", "The study's FSE", "Wind here, MWh", "FSE here", "Scaled to the study's 3,687 MWh"], rows)
+        rows.append((heating, published, f"{supplied:.3f}", f"{supplied * 3687 / wind_mwh:.3f}"))
+    return table(["Heating", "Published", "chp-cosim", "Scaled"], rows)
 
 
 def modelchain() -> str:
-    rows = []
+    differences = []
     for name, file in (
         ("Copenhagen", weather("Copenhagen")),
         *((n, weather_file(n)) for n in ("chicago", "sand-point")),
@@ -183,8 +122,8 @@ def modelchain() -> str:
         theirs = np.nansum(chain.run_model(data[["ghi", "dni", "dhi", "temp_air", "wind_speed"]]).results.ac) / 1000
         scenario = Scenario().with_values({"building.weather": file, "pv.rated_power_w": 1000})
         ours = build_site(scenario, scenario.period.days(2017), 3600).drivers["made_w"].sum() / 1000
-        rows.append((name.title().replace("-", " "), f"{theirs:.1f}", f"{ours:.1f}", f"{ours / theirs - 1:+.2%}"))
-    return table(["Weather", "ModelChain, kWh/kW", "chp-cosim, kWh/kW", "Difference"], rows)
+        differences.append(f"{ours / theirs - 1:+.2%} in {name.title().replace('-', ' ')}")
+    return f"The yearly yield differs by {', '.join(differences)}."
 
 
 def by_noct(chain: pvlib.modelchain.ModelChain) -> None:
@@ -194,7 +133,6 @@ def by_noct(chain: pvlib.modelchain.ModelChain) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ResultWarning)
-    publish("validation.md", "pv-modelchain", modelchain())
-    publish("validation.md", "offgrid-house", danish())
-    publish("validation.md", "wind-pathways", pathways())
-    publish("validation.md", "wind-highest-demand", highest_demand())
+    publish("methods/validation.md", "pv-modelchain", modelchain())
+    publish("methods/validation.md", "offgrid-house", danish())
+    publish("methods/validation.md", "wind-highest-demand", highest_demand())

@@ -1,4 +1,4 @@
-"""Run the nine cases of Folstad (2014) on Oslo weather, and write the table and the evidence of docs/validation.md.
+"""Run the nine cases of Folstad (2014) on Oslo weather, and write the results into docs/methods/validation.md.
 
 About 15 minutes on one core. Finished runs are kept and reused: delete their folder after a change to the physics.
 """
@@ -36,6 +36,16 @@ PUBLISHED = {
     8: Published(15.54, 12.03, 34.31, 155.87, 298.58, 11.46),
     9: Published(34.29, 71.91, 34.86, 154.31, 280.21, 11.44),
 }
+CASES = {
+    2: "heat-led",
+    3: "heat-led, {shed:.0%} shed",
+    4: "heat-led, no export",
+    5: "electric-led",
+    6: "electric-led, heat vented",
+    7: "electric-led, {shed:.0%} shed",
+    8: "heat-led, larger tank",
+    9: "heat-led, biogas",
+}
 BASELINE_PRIMARY = 241.7
 TRIALS = {
     4: ("no-charging", "with the tank's charging spread over a week", {"control.recharge_minutes": 10080}),
@@ -58,8 +68,8 @@ def saving(run: dict, baseline: dict, key: str) -> float:
 
 def beside(published: float | None, ours: float, limit: float) -> str:
     if published is None:
-        return f"not given / {ours:.1f}"
-    return f"{published:.1f} / " + (f"**{ours:.1f}**" if abs(ours - published) > limit else f"{ours:.1f}")
+        return f"none/{ours:.1f}"
+    return f"{published:.1f}/" + (f"**{ours:.1f}**" if abs(ours - published) > limit else f"{ours:.1f}")
 
 
 def faults(case: int, run: dict) -> list[str]:
@@ -74,23 +84,29 @@ def faults(case: int, run: dict) -> list[str]:
     return [f"case {case}: {name}" for name, passed in checks.items() if not passed]
 
 
+def calibration(base: dict) -> str:
+    published = {
+        "space heating": ("space_heating_kwh", 58.75),
+        "hot water": ("hot_water_kwh", 29.95),
+        "electricity": ("electricity_demand_kwh", 31.93),
+        "primary energy": ("primary_energy_kwh", BASELINE_PRIMARY),
+    }
+    figures = (f"{name} {base[key] / base['floor_area_m2']:.4g} ({p:.4g})" for name, (key, p) in published.items())
+    return f"In kWh/m² a year, with the published figures in brackets: {', '.join(figures)}."
+
+
 def evidence(keep: Path, runs: dict[int, dict]) -> str:
-    base, area = runs[1], runs[1]["floor_area_m2"]
-    lines = [
-        f"- Case 1: space heating {base['space_heating_kwh'] / area:.2f} kWh/m² (published 58.75), hot water "
-        f"{base['hot_water_kwh'] / area:.2f} (29.95), electricity {base['electricity_demand_kwh'] / area:.2f} (31.93), "
-        f"primary energy {base['primary_energy_kwh'] / area:.1f} ({BASELINE_PRIMARY})."
-    ]
+    area, lines = runs[1]["floor_area_m2"], []
     for case, (label, change, settings) in TRIALS.items():
         trial, p = summary(keep, case, f"-{label}", settings | {"period.step_minutes": 10}), PUBLISHED[case]
         figures = [
-            f"{name} {runs[case][key] / area:.1f} → {trial[key] / area:.1f} kWh/m² (published {published:.1f})"
+            f"{name} {runs[case][key] / area:.1f} → {trial[key] / area:.1f} (published {published:.1f})"
             for name, key, published in (
                 ("CHP electricity", "chp_electricity_kwh", p.chp_electricity),
                 ("skin loss", "chp_skin_loss_kwh", p.skin_loss),
             )
         ]
-        lines.append(f"- Case {case} {change}, at ten-minute steps: {', '.join(figures)}.")
+        lines.append(f"- Case {case} {change}: {', '.join(figures)}.")
     return "\n".join(lines)
 
 
@@ -99,36 +115,28 @@ def on_fast_engine(case: int, control: dict) -> dict:
     return simulate(Scenario.load(f"folstad-{case}", settings), baseline=False).summary
 
 
-def with_matching_starts(case: int, control: dict) -> tuple[dict, dict]:
-    """With no dead band, the minimum run and rest times whose starts are nearest to the study's, and that run."""
+def with_matching_starts(case: int, control: dict) -> dict:
+    """The run with no dead band whose minimum run and rest times bring its starts nearest to the study's."""
     wanted = PUBLISHED[case].warm_up_hours * 60
 
     @cache
-    def trial(minutes: int) -> tuple[dict, dict]:
+    def trial(minutes: int) -> dict:
         rest = max(minutes // 3, 1)  # a third of the cycle, as in the presets
         times = {"min_run_minutes": minutes - rest, "min_rest_minutes": rest}
-        return times, on_fast_engine(case, control | times | {"on_below_c": 98})
+        return on_fast_engine(case, control | times | {"on_below_c": 98})
 
     cycles = range(2, 24)
-    found = bisect_left(cycles, True, key=lambda minutes: trial(minutes)[1]["chp_starts"] < wanted)
-    return min(map(trial, cycles[max(found - 1, 0) : found + 1]), key=lambda each: abs(each[1]["chp_starts"] - wanted))
+    found = bisect_left(cycles, True, key=lambda minutes: trial(minutes)["chp_starts"] < wanted)
+    return min(map(trial, cycles[max(found - 1, 0) : found + 1]), key=lambda each: abs(each["chp_starts"] - wanted))
 
 
 def starts_table() -> str:
     baseline, rows = on_fast_engine(1, {}), []
     for case in (2, 3, 8, 9):
-        p, starts = PUBLISHED[case], round(PUBLISHED[case].warm_up_hours * 60, -2)
-        rows.append([case, "The study", "", f"{starts:,.0f}", *(f"{figure:.1f}" for figure in p[:3])])
-        runs = {"The preset": ({"min_run_minutes": 30, "min_rest_minutes": 15}, on_fast_engine(case, {}))}
-        runs["Starts matched"] = with_matching_starts(case, {})
-        runs["Starts matched, at full load"] = with_matching_starts(case, {"min_load": 1.0})
-        for name, (times, run) in runs.items():
-            figures = [saving(run, baseline, "primary_energy_kwh"), saving(run, baseline, "co2_kg")]
-            figures.append(run["chp_electricity_kwh"] / run["floor_area_m2"])
-            minutes = f"{times['min_run_minutes']} / {times['min_rest_minutes']}"
-            rows.append(["", name, minutes, f"{run['chp_starts']:,}", *(f"{figure:.1f}" for figure in figures)])
-    header = ["Case", "Control", "Minimum run / rest, min", "Starts"]
-    return table([*header, "Primary-energy saving, %", "CO2 saving, %", "CHP electricity, kWh/m²"], rows)
+        matched = (with_matching_starts(case, control) for control in ({}, {"min_load": 1.0}))
+        savings = (saving(run, baseline, "primary_energy_kwh") for run in (on_fast_engine(case, {}), *matched))
+        rows.append([case, *(f"{figure:.1f}" for figure in (PUBLISHED[case].primary_saving, *savings))])
+    return table(["Case", "Published", "Preset", "Starts matched", "Also at full load"], rows)
 
 
 def main() -> None:
@@ -138,28 +146,26 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     if options.starts:
-        publish("validation.md", "folstad-starts", starts_table())
+        publish("methods/validation.md", "folstad-starts", starts_table())
         return
     keep = options.keep
     runs = {case: summary(keep, case) for case in range(1, 10)}
     rows = []
-    for case, run in runs.items():
-        p, figures = PUBLISHED.get(case), ["baseline", "", "", ""]
-        if p:
-            figures = [
+    for case, p in PUBLISHED.items():
+        run = runs[case]
+        rows.append(
+            [
+                f"{case}: {CASES[case]}".format(shed=run["electricity_shed_kwh"] / runs[1]["electricity_demand_kwh"]),
                 beside(p.primary_saving, saving(run, runs[1], "primary_energy_kwh"), 3),
                 beside(p.co2_saving, saving(run, runs[1], "co2_kg"), 4),
                 beside(p.chp_electricity, run["chp_electricity_kwh"] / run["floor_area_m2"], 0.1 * p.chp_electricity),
-                f"{round(p.warm_up_hours * 60, -2):,.0f} / {run['chp_starts']:,}",
+                f"{round(p.warm_up_hours * 60, -2):,.0f}/{run['chp_starts']:,}",
             ]
-        unmet = run["heat_unmet_kwh"] / (run["space_heating_kwh"] + run["hot_water_kwh"])
-        shed = run["electricity_shed_kwh"] / runs[1]["electricity_demand_kwh"]
-        rows.append(
-            [case, *figures, f"{100 * shed:.0f}", f"{100 * unmet:.2f}", f"{100 * run['heat_balance_residual']:.2f}"]
         )
-    header = ["Case", "Primary-energy saving, %", "CO2 saving, %", "CHP electricity, kWh/m²", "Starts"]
-    publish("validation.md", "folstad", table([*header, "Shed, %", "Heat unmet, %", "Heat residual, %"], rows))
-    publish("validation.md", "folstad-evidence", evidence(keep, runs))
+    header = ["Case", "Primary energy saving, %", "CO2 saving, %", "CHP electricity, kWh/m²", "Starts"]
+    publish("methods/house.md", "calibration", calibration(runs[1]))
+    publish("methods/validation.md", "folstad", table(header, rows))
+    publish("methods/validation.md", "folstad-evidence", evidence(keep, runs))
     if failed := [fault for case, run in runs.items() for fault in faults(case, run)]:
         raise SystemExit(f"Out of bounds: {', '.join(failed)}")
 

@@ -1,4 +1,4 @@
-"""Compare the CHP model with a measured cold start and with Modelica, and write the tables of docs/units.md.
+"""Compare the CHP model with a measured cold start and with Modelica, for docs/methods/units.md.
 
 Give it a folder with two files, which are not part of this project. It takes about a minute.
 
@@ -18,7 +18,7 @@ import pandas as pd
 from common import publish, table
 
 from chp_cosim import Command, ResultWarning, Scenario, simulate
-from chp_cosim.equipment.chp import EVIDENCE, UNITS, ChpUnit
+from chp_cosim.equipment.chp import ChpUnit
 
 ENGINES = {"energyplus": "EnergyPlus", "fast": "fast"}
 RECORD, MODELICA = "NeoTower2.xlsx", "Buildings_Fluid_CHPs_Validation_ElectricalFollowing.txt"
@@ -44,8 +44,10 @@ def replay(engine, unit, powers_w, step_minutes):
     return simulate(scenario, Replay(powers_w), baseline=False).series
 
 
-def verdict(measured, *modelled):
-    return "hit" if all(abs(one - measured) <= HIT * abs(measured) for one in modelled) else "**miss**"
+def beside(reference, modelled, form):
+    """The reference and the modelled figures, of which those that miss it are in bold."""
+    marks = ("" if abs(one - reference) <= HIT * abs(reference) else "**" for one in modelled)
+    return [format(reference, form), *(f"{mark}{one:{form}}{mark}" for mark, one in zip(marks, modelled, strict=True))]
 
 
 def cold_start(folder):
@@ -56,9 +58,8 @@ def cold_start(folder):
         "Electricity, kWh": power.sum() / 3600,
         "Fuel, kWh": gas.sum() / 3600,
         "Heat, kWh": heat.sum() / 3600,
-        "Mean power in minutes 7 to 12, kW": power[plateau].mean(),
-        "Mean fuel in minutes 7 to 12, kW": gas[plateau].mean(),
-        "Minute of the first heat above 0.2 kW": np.argmax(heat > 0.2) // 60 + 1,
+        "Fuel at full load, kW": gas[plateau].mean(),
+        "First minute with heat": np.argmax(heat > 0.2) // 60 + 1,
     }
     # The record has no command. Its power shows the minimum load until 180 s and from 720 s, and full load between.
     asked_w = [1045.0] * 3 + [1900.0] * 9 + [1045.0] * 2
@@ -68,12 +69,12 @@ def cold_start(folder):
         series = replay(engine, "neotower-2", asked_w, 1).iloc[:START_MINUTES]
         made, burnt, given = (series[f"chp_{name}_w"].to_numpy() / 1000 for name in ("electricity", "fuel_lhv", "heat"))
         first = np.argmax(given > 0.2) + 1
-        columns.append([made @ weights, burnt @ weights, given @ weights, made[6:12].mean(), burnt[6:12].mean(), first])
+        columns.append([made @ weights, burnt @ weights, given @ weights, burnt[6:12].mean(), first])
     rows = [
-        [name, *(f"{one:.3g}" for one in (value, *modelled)), verdict(value, *modelled)]
+        [name, *beside(value, modelled, ".3g")]
         for (name, value), *modelled in zip(measured.items(), *columns, strict=True)
     ]
-    return table([f"First {len(power)} s", "Measured", *ENGINES.values(), "Within 10 %"], rows)
+    return table([f"First {len(power)} s", "Measured", *ENGINES.values()], rows)
 
 
 def modelica_time_constant_s(folder):
@@ -99,27 +100,8 @@ def idle_block(folder):
     for unit in ("dachs-on-off", "senertec-dachs"):
         for step_minutes in (1, 5):
             ours = [time_constant_s(engine, unit, step_minutes) for engine in ENGINES]
-            seconds = (f"{one:,.0f}" for one in (theirs, *ours))
-            rows.append([f"`{unit}`", step_minutes, *seconds, verdict(theirs, *ours)])
-    return table(["Unit", "Step, min", "Modelica", *ENGINES.values(), "Within 10 %"], rows)
-
-
-def catalogue():
-    rows = []
-    for name, unit in sorted(((name, ChpUnit.load(name)) for name in UNITS), key=lambda one: one[1].rated_power_w):
-        rated = unit.operating_point(unit.rated_power_w)
-        rows.append(
-            [
-                f"`{name}`",
-                unit.description,
-                f"{rated.power_w / 1000:,.4g}",
-                f"{rated.power_w / rated.fuel_lhv_w:.3f}",
-                f"{rated.heat_w / rated.fuel_lhv_w:.3f}",
-                "on/off" if unit.is_on_off else f"{unit.min_load:.2f}",
-                EVIDENCE[unit.evidence["electric_efficiency_lhv"]],
-            ]
-        )
-    return table(["Name", "What it is", "kW", "Electric", "Heat", "Minimum load", "Efficiencies are"], rows)
+            rows.append([f"`{unit}`", step_minutes, *beside(theirs, ours, ",.0f")])
+    return table(["Unit", "Step, min", "Modelica", *ENGINES.values()], rows)
 
 
 if __name__ == "__main__":
@@ -129,6 +111,5 @@ if __name__ == "__main__":
     if lacking := [name for name in (RECORD, MODELICA) if not (data / name).is_file()]:
         parser.error(f"{data} lacks {' and '.join(lacking)}. See --help for where to get them.")
     warnings.simplefilter("ignore", ResultWarning)
-    publish("units.md", "catalogue", catalogue())
-    publish("units.md", "cold-start", cold_start(data))
-    publish("units.md", "idle-block", idle_block(data))
+    publish("methods/units.md", "cold-start", cold_start(data))
+    publish("methods/units.md", "idle-block", idle_block(data))
