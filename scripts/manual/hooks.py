@@ -11,6 +11,7 @@ _LOG = logging.getLogger("mkdocs.hooks")
 _CONVERTER = LatexToMathML(fancy_error=False)
 _INLINE = re.compile(r"\$<code>(.*?)</code>\$", re.S)
 _DISPLAYED = re.compile(r'<pre class="math"><code>(.*?)</code></pre>', re.S)
+_PLAIN = re.compile(r"\$\$|\$[^\s\d/$][^$\n]*(?<!\s)\$")
 
 
 def on_page_markdown(markdown, page, config, **_):
@@ -43,4 +44,9 @@ def on_page_content(content, page, **_):
             return found[0]
         return f'<div class="equation">{drawn}</div>' if displayed else drawn
 
-    return _INLINE.sub(mathml, _DISPLAYED.sub(mathml, content))
+    content = _INLINE.sub(mathml, _DISPLAYED.sub(mathml, content))
+    if plain := _PLAIN.search(re.sub(r"<code.*?</code>", "", content, flags=re.S)):
+        _LOG.warning(
+            "%s: write %s as $`...`$ or in a math block, which GitHub leaves intact", page.file.src_uri, plain[0]
+        )
+    return content
