@@ -22,6 +22,7 @@ from chp_cosim.batch.layout import Layout
 from chp_cosim.batch.notebook import for_notebook
 from chp_cosim.batch.plan import Plan, Run, expand
 from chp_cosim.batch.pool import LocalPool, Pool, cores
+from chp_cosim.batch.record import record_of
 from chp_cosim.batch.sensitivity import analyse
 from chp_cosim.batch.sharing import Bases
 from chp_cosim.batch.store import Store, check_folder
@@ -215,7 +216,8 @@ class _Batch:
         facts = counts | {"varied": ["case"] * has_case + keys, "by": self.ranking and self.ranking.indicator}
         facts |= self.study._facts()
         table.attrs.update(facts.items())
-        self.store.write_index(index | facts)
+        plan = self.execution.plan
+        self.store.write_index(index | facts | {"record": record_of(plan.runs, plan.fingerprints)})
         write_table(self.store.folder, table)
         self.next_save = time.monotonic() + max(_SAVE_EVERY_S, 30 * (time.monotonic() - started))
         return table

@@ -21,6 +21,8 @@ from chp_cosim.batch.layout import Layout
 from chp_cosim.batch.store import is_batch
 from chp_cosim.batch.table import PREFIX, cautions
 from chp_cosim.report import style
+from chp_cosim.report.methods import paragraph
+from chp_cosim.report.methods.batch import of_batch
 from chp_cosim.report.page import Beside, Block, Chart, Notes, Section, Table, Text, cell, render, to_csv
 from chp_cosim.report.study import findings
 from chp_cosim.report.study.charts import Charts, leading
@@ -47,11 +49,11 @@ def batch_in(sources: object, options: Mapping[str, object]) -> Path | None:
 
 
 def write_batch_report(folder: Path, target: Path) -> Path:
-    write_file(target, _page(Layout(open_batch(folder))), overwrite=True)
+    write_file(target, _page(Layout(open_batch(folder)), folder), overwrite=True)
     return target
 
 
-def _page(layout: Layout) -> bytes:
+def _page(layout: Layout, folder: Path) -> bytes:
     table, figures = layout.table, layout.figures()
     found = [Charts(layout, figure) for figure in leading(layout)]
     views = [_view(charts) for charts in found]
@@ -69,6 +71,7 @@ def _page(layout: Layout) -> bytes:
     shown = replace(runs, rows=runs.rows[:_MOST_ROWS])
     tables = [*([replace(effects, title="Effects")] if effects else []), *_troubles(table), shown]
     sections = [Section("Findings", top), Section("Any figure", _explorer(layout)), Section("Tables", tables)]
+    sections.append(paragraph.section(of_batch(folder, table)))
     counts = [f"{n:,} {status}" for status, n in table["status"].value_counts().items() if status != "ok"]
     kind, what = ("Tuning", "trials") if layout.method == "tuned" else ("Batch", "runs")
     subtitle = ", ".join([f"{len(table):,} {what}", *counts])

@@ -20,10 +20,12 @@ from chp_cosim.base.errors import InputError, ResultWarning, SimulationError, su
 from chp_cosim.base.files import write_file
 from chp_cosim.batch.execute import Progress
 from chp_cosim.batch.notebook import for_notebook
+from chp_cosim.batch.record import record_of
 from chp_cosim.batch.runner import check_options, explaining, open_pool
 from chp_cosim.batch.store import Store
 from chp_cosim.batch.table import BEST, CHECKS, frame, write_csv, write_table
 from chp_cosim.scenario.scenario import SITE_TABLES, Scenario, to_tables
+from chp_cosim.simulation.identity import Fingerprints
 from chp_cosim.sizing.constraints import figure_of
 from chp_cosim.tuning import checks
 from chp_cosim.tuning.designs import Bench, Design
@@ -144,7 +146,7 @@ class _Tuner:
         table = self._table(trials, {design.name for design in feasible}, {design.name for design in front})
         facts = {"verdict": verdict, "doubts": doubts, "checks": rows, "winner": winner and winner.name}
         table.attrs.update(facts.items())
-        self._write(table, winner)
+        self._write(table, winner, trials)
         return Tuning(winner.values if winner else None, for_notebook(table), frame(rows), verdict, tuple(doubts))
 
     def _showing(self, before: int, count: int) -> Progress:
@@ -231,10 +233,13 @@ class _Tuner:
         table.attrs.update(self.bench.counts.items())
         return table
 
-    def _write(self, table: pd.DataFrame, winner: Design | None) -> None:
+    def _write(self, table: pd.DataFrame, winner: Design | None, trials: Sequence[Design]) -> None:
         folder, index = self.store.folder, {"package_version": __version__, "study": Path(self.problem._source).name}
         self.store.withdraw(())
-        self.store.write_index(index | {str(key): value for key, value in table.attrs.items()})
+        record = record_of((run for design in trials for run in design.runs), Fingerprints())
+        conditions = {"tuned_on": self.problem.training, "tested_on": self.held_out if winner else []}
+        record |= json.loads(json.dumps(conditions, default=str))  # a condition may be a path
+        self.store.write_index(index | {str(key): value for key, value in table.attrs.items()} | {"record": record})
         write_table(folder, table)
         if winner:
             write_csv(folder / CHECKS, frame(table.attrs["checks"]))

@@ -23,7 +23,7 @@ _WIDTHS_MM: Final = (50, 300)
 def open_batch(folder: Path) -> pd.DataFrame:
     """A folder's table, with its index as ``attrs``."""
     index, table = read_index(folder), read_table(folder)
-    table.attrs = dict(index.items())
+    table.attrs = {key: value for key, value in index.items() if key != "record"}  # pandas copies attrs at every step
     return table
 
 
