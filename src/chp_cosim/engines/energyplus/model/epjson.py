@@ -31,6 +31,8 @@ class Model:
 
     def name_of(self, kind: str, name: str) -> str | None:
         """An object's name as the model spells it, if there is such an object."""
+        if name in self.of(kind):  # a search for every zone would take time with the square of their number
+            return name
         wanted = name.upper()
         return next((known for known in self.of(kind) if known.upper() == wanted), None)
 
