@@ -90,7 +90,7 @@ def test_a_saved_scenario_repeats_its_row(year, tmp_path):
     row = next(row for row in saved["table"] if row["option"] == "chp-heat-pump+pv")
     again = run(Scenario.load(folder / "scenarios" / "chp-heat-pump+pv.toml")).summary
     assert saved["format_version"] == 1 and again["grid_import_kwh"] == approx(row["grid_import_kwh"])
-    with pytest.raises(InputError, match="holds a comparison already"):
+    with pytest.raises(InputError, match="already holds a comparison"):
         year.save(folder)
     with pytest.raises(InputError, match="holds other files"):
         year.save(tmp_path, overwrite=True)
@@ -105,7 +105,7 @@ def test_unmet_heat_is_no_saving(year):
     assert "district-heat" not in year.order_changes[["lower", "higher"]].to_numpy()
     assert "district" not in " ".join(views.findings(year)).lower()
     assert all(row[5].endswith("*") or row[5] == "-" for row in (*views.figure_rows(year), *views.verdict_rows(year)))
-    assert any(text.startswith("District heat: It falls short") for text in year.warnings)
+    assert any(text.startswith("District heat: This supply falls short") for text in year.warnings)
 
 
 def test_lukewarm_taps_are_no_saving():
@@ -158,3 +158,10 @@ def test_the_grids_path(grid, first, last):
 def test_bad_input(values, options, message):
     with pytest.raises(InputError, match=message):
         quietly(WEEK | values, **options)
+
+
+def test_the_methods_paragraph_has_the_factors_of_the_comparison(year):
+    text = year.summary["methods"]
+    assert "“neotower-2”" in text and "district heat (district heat 2 kW" in text and "heating curve for floors" in text
+    assert "800 g/kWh in 2026 and 40 in 2045" in text and "natural gas was 240 g/kWh" in text
+    assert "3.31 for imported electricity" in text and "617" not in text  # the CO2 of the scenario's definition

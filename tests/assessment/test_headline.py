@@ -37,7 +37,7 @@ def test_saving(baseline, case, expected):
 def test_check_reads_the_series_that_a_definition_names(frame, definition, tmp_path):
     settings = AssessmentSettings(definition=definition(co2={"grid": "grid.csv"}))
     frame(periods=2, factor=[0.3, 0.4]).to_csv(tmp_path / "grid.csv")
-    with pytest.raises(InputError, match="as if in kg/kWh"):
+    with pytest.raises(InputError, match="looks like kg/kWh"):
         check(settings, Tariff())
     frame(periods=2, factor=[300, 400]).to_csv(tmp_path / "grid.csv")
     check(settings, Tariff())

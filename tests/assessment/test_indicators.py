@@ -66,7 +66,7 @@ def test_a_result_brings_its_settings_and_both_baselines(shedding, tmp_path):
     assert judged.totals.loc["baseline", "operating_cost"] == pytest.approx(8)
     assert judged.break_even.loc["zeb-path", "grid_co2_g_per_kwh"] == pytest.approx(3.61 * 98)
     assert judged.notes[0] == "Mind this."
-    assert "electricity shed 2.0 kWh), which overstates" in " ".join(judged.notes)
+    assert "2.0 kWh of electricity shed), which overstates" in " ".join(judged.notes)
 
 
 def test_hours_in_each_mode(shedding):

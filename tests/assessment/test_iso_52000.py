@@ -61,7 +61,7 @@ def test_a_series_with_no_split_gives_the_range_and_says_so(frame):
     judged = assess(frame(periods=2, electricity_demand_kwh=30, pv_electricity_kwh=24), definitions="iso-52000-example")
     row = judged.definitions.droplevel(0).loc["non_renewable_primary_energy"]
     assert list(row[["balance", "balance_low", "balance_high"]]) == pytest.approx([12, -48, 12])
-    assert row["doubts"] == "electricity is not split by use"
+    assert row["doubts"] == "the share of each use in the electricity demand"
     assert any("not split by use" in note for note in judged.notes)
 
 

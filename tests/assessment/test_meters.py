@@ -44,17 +44,17 @@ def test_a_flow_that_must_exist_and_is_not_metered_is_not_zero(frame, columns):
 
 def test_meters_that_do_not_add_up_get_a_note(frame):
     notes = assess(frame(grid_import_kwh=80, electricity_demand_kwh=100), definitions="zeb-o").notes
-    assert "differ from demand by -20.0%" in " ".join(notes)
+    assert "differs from demand by -20.0%" in " ".join(notes)
     notes = assess(frame(grid_import_kwh=1, boiler_heat_kwh=60, hot_water_kwh=100), definitions="zeb-o").notes
-    assert "make 60% of the heat used" in " ".join(notes)
+    assert "supply only 60% of the heat used" in " ".join(notes)
 
 
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
         ({"grid_exprot_kwh": 1}, "Did you mean 'grid_export_kwh'"),
-        ({"chp_fuel_kwh": 1}, "'chp_fuel_kwh' is not known"),
-        ({"gas_m3": 1}, "'gas_m3' is not known"),
+        ({"chp_fuel_kwh": 1}, "'chp_fuel_kwh' is not recognised"),
+        ({"gas_m3": 1}, "'gas_m3' is not recognised"),
         ({"grid_import_w": 1}, "both grid_import_kwh and grid_import_w"),
         ({"grid_export_kwh": [0] * 19 + [-2]}, "line 21: grid_export_kwh is -2"),
         ({"grid_export_kwh": np.arange(20) + 5000}, "running total"),
@@ -72,7 +72,7 @@ def test_a_frame_is_checked_as_a_file_is(frame):
     meters = frame("2023-07-01", 4, "h", grid_import_kwh=[1, 2, 3, 4])
     assert summary(meters.tz_localize("Europe/Oslo"))["start"] == "2023-06-30T23:00:00"
     assert summary(meters.reset_index())["grid_import_kwh"] == pytest.approx(10)
-    with pytest.raises(InputError, match="even steps after 2023-07-01 01:00"):
+    with pytest.raises(InputError, match="uneven time steps after 2023-07-01 01:00"):
         assess(meters.drop(meters.index[2]))
     with pytest.raises(InputError, match="at 2023-07-01 02:00:00: grid_import_kwh is 'nan'"):
         assess(meters.replace(3, np.nan))

@@ -101,7 +101,9 @@ def test_mpc_refuses_by_name_what_it_cannot_value(name, reason):
     if reason is None:
         foresight.check(scenario)
         return
-    with pytest.raises(InputError, match=f"mpc cannot value primary energy under {name}, as .*({reason})"):
+    with pytest.raises(
+        InputError, match=f"mpc cannot calculate the primary energy of each step under {name}, as .*({reason})"
+    ):
         foresight.check(scenario)
 
 

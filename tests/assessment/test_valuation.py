@@ -48,7 +48,9 @@ def test_export_under_k_exp_is_estimated_at_the_rating_or_refused(on_file, k_exp
     result = run(scenario)
     estimated = added_up(scenario, result.series, "primary_energy", exact=False)
     assert estimated == pytest.approx(result.summary["primary_energy_kwh"], rel=0.01)
-    with pytest.raises(InputError, match=r"A test cannot value primary energy under en-15603, as .*k_exp"):
+    with pytest.raises(
+        InputError, match=r"A test cannot calculate the primary energy of each step under en-15603, because .*k_exp"
+    ):
         valuation(scenario, "primary_energy", HOURS, "A test")
 
 
@@ -56,14 +58,16 @@ def test_export_under_k_exp_is_estimated_at_the_rating_or_refused(on_file, k_exp
     ("key", "value"), [("peak_import_per_kw_month", 5.0), ("net_metering", "month"), ("export_per_kwh", None)]
 )
 def test_a_tariff_that_cannot_be_valued_is_refused_by_name(on_file, key, value):
-    with pytest.raises(InputError, match=f"A test cannot value cost.*{key if value else 'no price for export'}"):
+    with pytest.raises(
+        InputError, match=f"A test cannot calculate the cost.*{key if value else 'no price for export'}"
+    ):
         valuation(on_file(tariff=TARIFF | {key: value}), "cost", HOURS, "A test")
 
 
 def test_a_charge_on_peaks_has_no_bound_and_mpc_refuses_it(on_file):
     scenario = on_file(tariff=TARIFF | {"peak_import_per_kw_month": 5.0})
     assert "peak_import_per_kw_month" in assess(run(scenario), definitions="en-15603").bound.loc["cost", "missing"]
-    with pytest.raises(InputError, match=r"mpc cannot value cost.*peak_import_per_kw_month"):
+    with pytest.raises(InputError, match=r"mpc cannot calculate the cost.*peak_import_per_kw_month"):
         run(scenario.with_values({"control": {"strategy": "mpc", "objective": "cost"}}))
 
 

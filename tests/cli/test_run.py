@@ -16,7 +16,7 @@ def test_init_then_run_gives_a_table_and_a_whole_folder(tmp_path):
     assert cli("init", "study", cwd=tmp_path).returncode == 2
     done = cli("run", "study/house.toml", *QUICK, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert "saving against it" in done.stdout
+    assert "saving of this run" in done.stdout
     assert "Operating cost" in done.stdout
     names = {"summary.json", "series.parquet", "scenario.toml", "model.epJSON", "eplusout.err", "provenance.json"}
     assert {path.name for path in (tmp_path / "results" / "house").iterdir()} >= names | {"baseline", "controller.py"}

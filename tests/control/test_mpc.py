@@ -62,9 +62,11 @@ def test_a_solve_that_runs_out_of_time_is_counted_and_the_thermostat_takes_over(
 
 
 def test_cost_needs_prices(on_file):
-    with pytest.raises(InputError, match=r"mpc cannot value cost, as \[tariff\] has no price for import"):
+    with pytest.raises(
+        InputError, match=r"mpc cannot calculate the cost of each step, because \[tariff\] has no price for import"
+    ):
         run(on_file(control={"strategy": "mpc", "objective": "cost"}))
-    with pytest.raises(InputError, match="mpc cannot value cost"):
+    with pytest.raises(InputError, match="mpc cannot calculate the cost"):
         run(on_file(), Mpc(objective="cost"))
 
 

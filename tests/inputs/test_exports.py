@@ -23,7 +23,7 @@ def lines(header, row, start="2023-01-11", periods=24, freq="h", tz=None):
     [
         ("meter_noon", "price_utc_and_local", 5.0, ""),
         ("meter_noon", "entsoe_cet_for_helsinki", 5.0, "converted from Europe/Berlin .* UTC\\+02:00"),
-        ("meter_sunday_2017", "price_2024", 1.0, "laid on 2017 by weekday.*period.year = 2024"),
+        ("meter_sunday_2017", "price_2024", 1.0, "matched to 2017 by weekday.*period.year = 2024"),
         ("meter_march", "entsoe", 1.0, ""),
         ("meter_march", "entsoe_header_mended", 1.0, ""),
         ("meter_noon", "nordpool", 1.0, ""),
@@ -62,7 +62,7 @@ def test_a_price_of_implausible_size_is_questioned(judged, profile):
     yen = lines("time,price", "{a},31")
     assert "Is it per MWh" in profile(yen).doubts[0]
     assert not profile(yen, scale=1).doubts
-    assert "very little" in profile(lines("time,EUR/kWh", "{a},0.2"), scale=0.001).doubts[0]
+    assert "very low" in profile(lines("time,EUR/kWh", "{a},0.2"), scale=0.001).doubts[0]
 
 
 def test_hours_then_quarters(profile, meters):

@@ -29,8 +29,8 @@ def hourly(header, *values, start="2023-01-11", freq="h"):
 @pytest.mark.parametrize(
     ("readings", "expected", "note"),
     [
-        ([500, 501, 503, 1, 2], [1, 2, 1, 1], "starts again 1 time"),
-        ([9996, 9998, 9999, 1, 2], [2, 1, 2, 1], "starts again 1 time"),
+        ([500, 501, 503, 1, 2], [1, 2, 1, 1], "restarts 1 time"),
+        ([9996, 9998, 9999, 1, 2], [2, 1, 2, 1], "restarts 1 time"),
         ([500, 501, 0, 503, 504], [1, 1, 1, 1], "too low"),
         ([500, 501, None, None, 507, 508, 509, 510], [1, 2, 2, 2, 1, 1, 1], "2 of the 7 intervals"),
         ([500, 501, 503, 200, 202], [1, 2, 2, 2], "1 of the 4 intervals"),
@@ -43,7 +43,7 @@ def test_registers(meters, readings, expected, note):
     assert list(found["grid_import"]) == pytest.approx(expected)
     assert found.index[0] == pd.Timestamp("2023-01-11")
     assert note in notes
-    if "again" not in note:
+    if "restarts" not in note:
         with pytest.raises(InputError, match=r"line \d.*--fill-gaps"):
             meters(text, cumulative="grid_import")
 
@@ -52,7 +52,7 @@ def test_a_register_that_restarts_each_day_keeps_its_energy(meters):
     used = np.random.default_rng(1).uniform(0.1, 2, (10, 24)).round(3)
     text = hourly("grid_import_kwh", 0, *used.cumsum(axis=1).round(3).ravel())
     assert list(meters(text, cumulative="all")[0]["grid_import"]) == pytest.approx(used.ravel())
-    assert "starts again like a running total" in meters(text)[1]
+    assert "restarts like a running total" in meters(text)[1]
 
 
 def test_home_assistant_logs_on_each_change(meters):

@@ -62,7 +62,7 @@ def test_in_a_browser_every_chart_is_drawn_and_saved_with_no_error_and_no_reques
 def test_a_saving_that_counts_shed_load_says_so(shedding, tmp_path):
     page = words(write_report(shedding, tmp_path / "report.html"))
     fair = shedding.summary["primary_energy_saving_like_for_like"]
-    assert f"counts shed load; {100 * fair:.1f} % like for like" in page
+    assert f"includes shed load; {100 * fair:.1f} % like for like" in page
     assert page.count(">closes<") == 6
     assert str(ROOT) not in page
 

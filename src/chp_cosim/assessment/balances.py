@@ -171,14 +171,15 @@ def break_even_table(
         assert isinstance(path, dict)
         year = next((year for year in range(min(path), max(path) + 1) if in_year(path, year) <= factor), None)
         if np.isnan(factor):
-            remark = case.missing or base.missing or "no net grid electricity is known to be avoided"
+            gap = case.missing or base.missing
+            remark = f"The value is unknown: {gap}." if gap else "The case is not known to avoid any grid electricity."
         elif factor <= 0:
-            remark = "emits less than the baseline on any grid"
+            remark = "The case emits less than the baseline on any grid."
         elif year is None:
-            remark = "the path stays above it"
+            remark = "The case emits less than the baseline in every year of the projection."
         elif year == min(path):
-            remark = "the path is below it from its first year"
+            remark = "The case emits more than the baseline in every year of the projection."
         else:
-            remark = "emits less than the baseline until then"
+            remark = f"The case emits less than the baseline before {year}, and more from then on."
         rows.append([name, against, factor, path_name, year, remark])
     return pd.DataFrame(rows, columns=columns).astype({"path_year": "Int64"}).set_index("definition")

@@ -17,7 +17,7 @@ from chp_cosim.assessment.weighing import Weighing
 from chp_cosim.scenario.judging import AssessmentSettings, Tariff
 
 SHARE: Final = "renewable_share"
-UNSPLIT: Final = "electricity is not split by use"
+UNSPLIT: Final = "the share of each use in the electricity demand"
 _BARE: Final = "_without_renewables"
 _SHARE_METRICS: Final = ("renewable_primary_energy", "non_renewable_primary_energy")
 _FOSSIL: Final = ("natural_gas", "oil", "propane")
@@ -161,7 +161,7 @@ class Judge:
         if name == "cost":
             costs, lacking = monthly_costs(flows, self.tariff)
             cost = float(costs["operating_cost"].sum())
-            gap = f"the tariff has no {' or '.join(lacking)}" if lacking else "the series lacks what the tariff prices"
+            gap = f"the tariff has no {' or '.join(lacking)}" if lacking else "the series lacks a priced flow"
             return Span(cost, cost, gap if has_prices(self.tariff) else "there is no tariff")
         if name == "net_demand":
             served = {flow: flows.total(flow) for flow in ("space_heating", "hot_water", "electricity_demand")}
@@ -192,4 +192,6 @@ def _fossil_kwh(flows: Flows, heating_value: str, *, heating_only: bool) -> Span
             sure += 0.0 if carrier == "other_fuel" or (heating_only and use.startswith("other_")) else kwh
     if np.isnan(possible):
         return Span(np.nan, np.nan, "no data for a fuel that is burnt")
-    return Span(sure, possible, "fuel outside the plant may be " + ("for heating" if heating_only else "fossil"))
+    return Span(
+        sure, possible, "whether the fuel burnt outside the plant is " + ("for heating" if heating_only else "fossil")
+    )

@@ -64,7 +64,7 @@ def pathway(stages: Iterable[tuple[float, float]], source_price_per_kw: float = 
     power_kw, capital = 1.0, 0.0
     for efficiency, price_per_kw in stages:
         if not efficiency > 0:
-            raise InputError(f"A stage has the efficiency {efficiency}. Give each as (efficiency, price_per_kw).")
+            raise InputError(f"A stage has an efficiency of {efficiency}. Give each as (efficiency, price_per_kw).")
         capital += price_per_kw * power_kw
         power_kw /= efficiency
     return Pathway(power_kw, capital + source_price_per_kw * power_kw)

@@ -146,14 +146,16 @@ class Factors(Weights):
     def check(self) -> None:
         given = dict(self.given())
         if not given:
-            raise ValueError("the table has no factor. Add some, or remove it")
+            raise ValueError("the table has no factors. Add at least one, or remove the table")
         for key in self.evidence_of.keys() - given.keys():
             raise ValueError(f"evidence_of names '{key}', which has no factor here. {suggest(key, given)}")
         for key, value in given.items():
             if value == "grid" and self.grid is None:
                 raise ValueError(f'{key} = "grid" needs a factor for grid')
             if min(_numbers(value), default=0) < 0:
-                raise ValueError(f"{key} is negative. Write an export factor as a positive number: it is subtracted")
+                raise ValueError(
+                    f"{key} is negative. Write export factors as positive numbers, because export is subtracted"
+                )
 
 
 def _numbers(factor: ExportFactor) -> list[float]:
@@ -355,7 +357,7 @@ class Definition(Section):
             )
         for name, reading in self.readings.items():
             for metric in reading.factors.keys() - self.metrics.keys():
-                raise ValueError(f"the reading '{name}' changes [{metric}], which the definition lacks")
+                raise ValueError(f"the reading '{name}' changes [{metric}], but the definition has no such table")
             if not reading.rules and not reading.factors:
                 raise ValueError(f"the reading '{name}' changes nothing. Add a rule or a factor, or remove it")
         versions = [self, *(self.read_as([name]) for name in self.readings)]
@@ -386,8 +388,8 @@ def _read(path: Path) -> Definition:
     version = data.get("format_version", FORMAT_VERSION)
     if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
-            f"{path} has format_version = {version!r}, and this release reads 1 to {FORMAT_VERSION}. "
-            "Correct it, or upgrade chp-cosim."
+            f"{path} has format_version = {version!r}, and this release reads versions 1 to {FORMAT_VERSION}. "
+            "Correct the number, or upgrade chp-cosim."
         )
     if type(data.get("edition")) is int:
         data["edition"] = str(data["edition"])

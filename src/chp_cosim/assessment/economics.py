@@ -84,7 +84,7 @@ class _Plant:
             if (cost := getattr(economics, name)) is None:
                 self.unpriced.append(f"[economics.{name}] is missing (write price = 0 for what is free)")
             elif math.isnan((asset := _asset(name, cost, size, summary, tables)).price):
-                self.unpriced.append(f"a measured series has no rating for economics.{name}.price_per_kw (use price)")
+                self.unpriced.append(f"economics.{name}.price_per_kw cannot apply to a measured series (use price)")
             else:
                 self.assets[name] = asset
         for name, other in (economics.other or {}).items():
@@ -182,12 +182,12 @@ def economic_lines(summary: Values) -> list[str]:
         for label, key, form in (
             ("Investment", "investment", ",.0f"),
             ("present cost", "present_cost", ",.0f"),
-            ("the baseline's", "baseline_present_cost", ",.0f"),
-            ("a kWh of electricity and heat delivered", "cost_per_kwh_delivered", ",.3f"),
+            ("present cost of the baseline", "baseline_present_cost", ",.0f"),
+            ("cost per kWh of electricity and heat delivered", "cost_per_kwh_delivered", ",.3f"),
         )
         if summary.get(key) is not None
     ]
     if summary.get("baseline_present_cost") is not None:
         years = summary["payback_years"]
-        lines.append("no payback within the horizon" if years is None else f"payback in {years:.1f} years")
+        lines.append("no payback within the analysis period" if years is None else f"payback in {years:.1f} years")
     return lines

@@ -157,5 +157,5 @@ def not_served(total_kwh: Callable[[str], float | None]) -> list[str]:
         served, share = heat if flow == "heat_unmet" else (("electricity_demand",), ELECTRICITY_TOLERANCE)
         least_kwh = share * np.nansum([total_kwh(name) or 0.0 for name in served])
         if (kwh := total_kwh(flow) or 0.0) >= max(least_kwh, 0.05):
-            found.append(f"{flow.replace('_', ' ')} {kwh:,.1f} kWh")
+            found.append(f"{kwh:,.1f} kWh of {flow.replace('_', ' ')}")
     return found

@@ -141,7 +141,7 @@ def _economics(given: Mapping[str, Any] | FilePath | None, own: Mapping[str, Any
         table = data.get("economics", data)
     economics = validate(Economics, table, source=source, folder=Path())
     if given is not None and not economics.has_prices:
-        raise InputError(f"{source} prices nothing. Add a table such as [economics.chp], with its price.")
+        raise InputError(f"{source} has no prices. Add a table such as [economics.chp], with its price.")
     return economics
 
 
@@ -150,7 +150,7 @@ def _priced(judged: Assessment, sources: Mapping[str, object], economics: Econom
     if not economics.has_prices:
         return judged
     if not isinstance(case := sources["case"], Result):
-        raise InputError("Meters do not tell the sizes that [economics] prices. Give a result's folder.")
+        raise InputError("[economics] needs the sizes of the equipment, which meter data lacks. Give a result folder.")
     bills = {row["run"]: row.get("operating_cost") for row in records(judged.totals.rename_axis("run").reset_index())}
     summaries = {
         run: source.summary | {"operating_cost": bills[run]}
@@ -178,7 +178,7 @@ def _open(source: Source) -> _Opened:
         return source
     paths = [Path(one).expanduser() for one in ([source] if isinstance(source, str | os.PathLike) else source)]
     if missing := next((path for path in paths if not path.exists()), None):
-        raise InputError(f"{missing} does not exist. Give a result's folder or a CSV file of meters.")
+        raise InputError(f"{missing} does not exist. Give a result folder or a meter file.")
     return Result.load(paths[0]) if len(paths) == 1 and paths[0].is_dir() else paths
 
 
@@ -236,7 +236,7 @@ def _tariff(given: Mapping[str, Any] | FilePath | None, own: Mapping[str, Any], 
     data = read_toml(path, what="tariff")
     tariff = validate(Tariff, data.get("tariff", data), source=str(path), folder=path.parent)
     if not has_prices(tariff):
-        raise InputError(f"{path} has no price. Add some, as in import_per_kwh = 0.30.")
+        raise InputError(f"{path} has no prices. Add at least one, such as import_per_kwh = 0.30.")
     return tariff
 
 
@@ -248,14 +248,17 @@ def _same_period(case: Flows, baseline: Flows) -> None:
     if not same_length or in_year(case.start) != in_year(baseline.start):
         raise InputError(
             f"The baseline runs from {baseline.start} to {baseline.end} and the case from {case.start} to {case.end}. "
-            "A saving needs the same days, though they may be of another year. Cut both to the days that they share."
+            "A saving needs the same days in both, although the years may differ. Shorten both to their common days."
         )
 
 
 def _cautions(runs: Mapping[str, Flows], tariff: Tariff) -> Iterator[str]:
     case = runs["case"]
     if case.whole_years is None:
-        yield f"The series is {case.days:g} days, not whole years: figures are for that period, with no verdict."
+        yield (
+            f"The series covers {case.days:g} day{'s' * (case.days != 1)}, not whole years. "
+            "The figures are for that period, and there is no verdict."
+        )
     for run, flows in runs.items():
         lost = not_served(flows.total)
         if lost and run != "baseline_shed":
@@ -265,16 +268,22 @@ def _cautions(runs: Mapping[str, Flows], tariff: Tariff) -> Iterator[str]:
             else:
                 yield f"Not all demand was served ({', '.join(lost)})."
     if "baseline" in runs and (baseline := runs["baseline"]).start != case.start:
-        yield f"The baseline is of {baseline.start.year} and the case of {case.start.year}. Weather is not corrected."
+        yield (
+            f"The baseline is from {baseline.start.year} and the case from {case.start.year}. "
+            "The savings are not corrected for the weather."
+        )
     if has_prices(tariff):
         if lacking := dict.fromkeys(key for flows in runs.values() for key in monthly_costs(flows, tariff)[1]):
-            yield f"A cost is missing, as the tariff has no {' or '.join(lacking)}. Write 0 for what is free."
+            yield f"A cost is missing, because the tariff has no {' or '.join(lacking)}. Write 0 for what is free."
         if tariff.peak_import_per_kw_month and case.step > pd.Timedelta(minutes=tariff.peak_minutes):
-            yield f"The charge on peak import is too low, as a step is longer than its {tariff.peak_minutes} minutes."
+            yield (
+                "The charge on peak import is underestimated, because the time step is longer than "
+                f"the metering period of {tariff.peak_minutes} minutes."
+            )
         if tariff.cost_per_start and "chp_starts" in case.unknown:
-            yield "The cost is missing, as the tariff has a cost_per_start and the series no chp_starts."
+            yield "The cost is missing, because cost_per_start needs a chp_starts column in the series."
         if tariff.cost_per_run_hour and math.isnan(case.run_hours.sum()):
-            yield "The cost is missing, as the tariff has a cost_per_run_hour and the series no chp_run_hours."
+            yield "The cost is missing, because cost_per_run_hour needs a chp_run_hours column in the series."
 
 
 def _judge(

@@ -109,7 +109,9 @@ class Limit(Section):
 
 
 def no_limit(building_class: str, known: Mapping[str, object] | tuple[str, ...]) -> Span:
-    return Span(np.nan, np.nan, f"no limit for the building_class '{building_class}', only for {', '.join(known)}")
+    return Span(
+        np.nan, np.nan, f"there is no limit for the building_class '{building_class}', only for {', '.join(known)}"
+    )
 
 
 def _between(points: tuple[tuple[float, float], ...], area_m2: float) -> float:

@@ -53,10 +53,10 @@ def valuation(
     for name, what in zip(PER_KWH, ("import", "export", chp, boiler), strict=True):
         if np.isnan(getattr(values, name)).any():
             if objective == "cost":
-                mend = f"[tariff] has no price for {what}. Give it; 0 is a price too."
+                mend = f"[tariff] has no price for {what}. Add the price, or write 0 if it is free."
             else:
                 mend = f"{label(scenario.assessment.definition)} has no factor for {what}. Choose another definition."
-            raise InputError(f"{user} cannot value {objective.replace('_', ' ')}, as {mend}")
+            raise InputError(f"{user} cannot calculate the {objective.replace('_', ' ')} of each step, because {mend}")
     return values
 
 
@@ -88,8 +88,9 @@ def check_objective(objective: str, scenario: Scenario, user: str, *, exact: boo
         under, mend = label(settings.definition), "Run with another assessment.definition"
     if reason:
         raise InputError(
-            f"{user} cannot value {objective.replace('_', ' ')} under {under}, as {reason}. "
-            f"{mend}, and judge the result under this one with `chp-cosim assess`."
+            f"{user} cannot calculate the {objective.replace('_', ' ')} of each step under {under}, because "
+            f"{reason}. "
+            f"{mend}, and then assess the result under {under} with `chp-cosim assess`."
         )
 
 
@@ -120,9 +121,9 @@ def obstacle(objective: str, definition: Definition, *, renewables: bool, exact:
     symmetric = exports[0] == factors.grid and not definition.grid_loss_factor and definition.k_exp == 1
     netted = definition.netting != "step" or definition.balance != "import-export"
     obstacles = {
-        "it values export by the resources that made it (k_exp is under 1)": definition.k_exp < 1
+        "it weights export by the resources that made it (k_exp is under 1)": definition.k_exp < 1
         and (exact or renewables),
-        "it values export by its source": any(export != exports[0] for export in exports),
+        "it weights export by its source": any(export != exports[0] for export in exports),
         "it caps the credit for renewables": renewables and factors.renewable_credit_cap_per_m2 is not None,
         "it nets import and export over a period": netted
         and not (symmetric and isinstance(factors.grid, float | dict)),

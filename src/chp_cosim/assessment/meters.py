@@ -80,7 +80,7 @@ def read_meters(
     else:
         paths = list(dict.fromkeys(source))
         if not 1 <= len(paths) <= MAX_FILES:
-            raise InputError(f"A site takes 1 to {MAX_FILES} files of meters, and was given {len(paths)}.")
+            raise InputError(f"A site can have 1 to {MAX_FILES} meter files, but {len(paths)} were given.")
         tables = [table for path in paths for table in read_tables(path, form, what="meters")]
         name = str(paths[0]) if len(paths) == 1 else ", ".join(path.name for path in paths)
     picks, notes = _choose(tables, form, name, strict=strict)
@@ -109,7 +109,7 @@ def _choose(tables: list[Table], form: MeterFormat, source: str, *, strict: bool
             unit = name.rpartition("_")[2] if split_unit(name)[1] else "kwh"
             spelt = f"Did you mean '{near}_{unit}'? " if near and near[:2] == name[:2] else ""
             raise InputError(
-                f"{table.path}: the column '{name}' is not known, and the balance would lack it. "
+                f"{table.path}: the column '{name}' is not recognised, so it would be missing from the balance. "
                 f"{spelt}{column_hint(table, name, _FLOWS)}"
             )
     if not flows & _GRID:
@@ -118,10 +118,14 @@ def _choose(tables: list[Table], form: MeterFormat, source: str, *, strict: bool
         raise InputError(
             f"{source} has neither grid_import_kwh nor electricity_demand_kwh."
             + (f" Columns not recognised: {others}." if others else "")
-            + (f" {column_hint(*(likely or unknown)[0], _FLOWS)}" if unknown else " Add one, or its _w form.")
+            + (
+                f" {column_hint(*(likely or unknown)[0], _FLOWS)}"
+                if unknown
+                else " Add one of them, as energy (_kwh) or as mean power (_w)."
+            )
         )
     if "grid_net" in flows and flows & {"grid_import", "grid_export"}:
-        raise InputError(f"{source} has grid_net beside import or export. Name the one or the others with --column.")
+        raise InputError(f"{source} has grid_net as well as import or export. Choose either of them with --column.")
     for table in tables:
         if unused := [name for own, name in rest if own is table]:
             more = f" and {len(unused) - 20} more" if unused[20:] else ""
@@ -135,8 +139,8 @@ def _check(pick: Pick, values: Array, place: Callable[[int], str]) -> None:
     if not _OF_EITHER_SIGN.match(pick.flow) and values.min() < -slack * max(values.max(), 0):
         row = int(values.argmin())
         raise InputError(
-            f"{place(row)}: {pick.name} is {values[row]:g}, and {pick.flow} cannot be negative. If it is import less "
-            "export, name it grid_net with --column. If it is a code for a missing value, empty the cell and see "
+            f"{place(row)}: {pick.name} is {values[row]:g}, and {pick.flow} cannot be negative. If it is import minus "
+            "export, name it grid_net with --column. If it is a code for a missing value, empty the cell and use "
             "--fill-gaps."
         )
 
@@ -167,7 +171,7 @@ def _complete(read: SiteFlows, source: str) -> Meters:
     asked = sum(have[name].sum() for name in ("space_heating_w", "hot_water_w") if name in have)
     made = sum(have[name].sum() for name in HEAT_SOURCES if name in have)
     if 0 < made < _HEAT_COVER * asked and not (unknown - have.keys()).intersection(HEAT_SOURCES):
-        said.append(f"the heat sources make {made / asked:.0%} of the heat used, as if one had no columns")
+        said.append(f"the heat sources supply only {made / asked:.0%} of the heat used, so a source may be missing")
     said += _close_electricity(have, unknown, source)
     check_end_uses(have, index, source)
     notes = notes + [f"{Path(source).name}: {note}." for note in said]
@@ -183,7 +187,9 @@ def _close_electricity(have: dict[str, Array], unknown: set[str], source: str) -
     own = sum((sign * have[name] for name, sign in signs.items() if name in have), nothing)
     if "chp_electricity_w" in unknown - have.keys():
         if "grid_import_w" not in have:
-            raise InputError(f"{source} has a CHP but neither its electricity nor the grid's. Add grid_import_kwh.")
+            raise InputError(
+                f"{source} has a CHP but no column for its electricity or the grid's. Add grid_import_kwh."
+            )
         lacking = "chp_electricity" + ("" if "grid_export_w" in have else " or grid_export")
         return [f"there is no {lacking} column, so the figures that need one are missing"]
 
@@ -192,13 +198,13 @@ def _close_electricity(have: dict[str, Array], unknown: set[str], source: str) -
         short = have["electricity_demand_w"] - own
         have.setdefault("grid_export_w", np.maximum(-short, 0))
         have["grid_import_w"] = np.maximum(short + have["grid_export_w"], 0)
-        notes.append("exchange with the grid was worked out from demand and generation, interval by interval")
+        notes.append("import and export were calculated from demand and generation for each interval")
     elif "grid_export_w" not in have:
         if not (own > 0).any():
             have["grid_export_w"] = nothing
         elif "electricity_demand_w" in have:
             have["grid_export_w"] = np.maximum(own + have["grid_import_w"] - have["electricity_demand_w"], 0)
-            notes.append("export was worked out from import, generation and demand")
+            notes.append("export was calculated from import, generation and demand")
         else:
             return ["there is generation but no grid_export or electricity_demand column, so export is unknown"]
 
@@ -207,11 +213,11 @@ def _close_electricity(have: dict[str, Array], unknown: set[str], source: str) -
         have["grid_export_w"].any() and not own.any()
     ):
         unknown.add("pv_electricity_w")
-        notes.append("more is exported than the columns of generation account for, so generation is not known")
+        notes.append("export is higher than the generation in the file can explain, so generation is unknown")
     elif "electricity_demand_w" not in have:
         have["electricity_demand_w"] = np.maximum(supplied, 0)
     elif abs(error := supplied.sum() / max(have["electricity_demand_w"].sum(), 1e-9) - 1) > _BALANCE_TOLERANCE:
         notes.append(
-            f"import and generation less export differ from demand by {error:+.1%}, as if a column were missing"
+            f"import plus generation minus export differs from demand by {error:+.1%}, so a column may be missing"
         )
     return notes

@@ -91,7 +91,9 @@ def _table(summary: Mapping[str, Any], others: Mapping[str, Mapping[str, Any]]) 
         if key != "operating_cost" or summary[key] is not None:
             table.add_row(label, *(_figure(each[key]) for each in summaries))
             if others:
-                table.add_row("  saving against it", "", *(_percent(summary[saving + s]) for s in others), style="bold")
+                table.add_row(
+                    "  saving of this run", "", *(_percent(summary[saving + s]) for s in others), style="bold"
+                )
     return table
 
 
@@ -112,19 +114,25 @@ def sections(result: Result) -> tuple[str, Table, str]:
         f"\n{', '.join(plant_sizes(summary, result.settings))}"
     )
     lines = [
-        f"Weights: {summary['definition']}. Balance residuals: heat {summary['heat_balance_residual'] * 100:z.3f} %, "
+        f"Definition: {summary['definition']}. Energy balance residuals: "
+        f"heat {summary['heat_balance_residual'] * 100:z.3f} %, "
         f"electricity {abs(summary['electricity_balance_residual']) * 100:.3f} %."
     ]
     if summary["primary_energy_kwh"] is None or summary["co2_kg"] is None:
-        lines.append("Unknown: these weights lack that metric, or a factor. `chp-cosim assess` names it.")
+        lines.append("A figure is unknown because the definition lacks a factor. `chp-cosim assess` says which one.")
     if cop := summary.get("heat_pump_seasonal_cop"):
         lines.append(f"The heat pump's COP over this period is {cop:.2f}.")
     if priced := economic_lines(summary):
         lines.append(f"{'; '.join(priced)}.")
     if result.baseline_shed is not None:
-        lines.append("The first saving counts electricity that was shed and never served; the second is like for like.")
+        lines.append(
+            "The first saving includes electricity that was shed and never served. The second is like for like, "
+            "because that baseline sheds the same loads."
+        )
     if "_as_built" in others:
-        lines.append("As built is the untouched model. The fuel of its own heaters is in the rows of the other fuels.")
+        lines.append(
+            "'As built' is the unchanged model. The fuel of its own heaters is in the rows of the other fuels."
+        )
         lines += why_unknown(summary)
     if result.provenance.get("baseline_reused"):
         lines.append("The baseline was reused from an earlier run.")

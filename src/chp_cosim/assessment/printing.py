@@ -66,7 +66,7 @@ _ITEMS: Final = (
     ("Price", "price", ",.0f"),
     ("Upkeep a year", "upkeep_per_year", ",.0f"),
     ("Life, years", "life_years", ".1f"),
-    ("Replaced", "replacements", "d"),
+    ("Replacements", "replacements", "d"),
     ("Present cost", "present_cost", ",.0f"),
 )
 _BOUND: Final = (
@@ -87,7 +87,7 @@ _GRID: Final = (
 _VARIABILITY: Final = (
     ("Mean", "mean", ".1%"),
     ("Deviation", "standard_deviation", ".1%"),
-    ("Top tenth of ramps, %/s", "ramp_90_percent_per_s", ".2g"),
+    ("90th percentile ramp, %/s", "ramp_90_percent_per_s", ".2g"),
     ("Persistence, s", "persistence_s", ",.0f"),
 )
 
@@ -128,7 +128,7 @@ def _verdicts(assessment: Assessment) -> Iterator[RenderableType]:
     cells = (
         [r["definition"], _short(r["condition"]), value_of(r), limit_of(r), r["verdict"] or "-", _pv(r)] for r in rows
     )
-    title = "Verdicts, in kWh or kg for each m² and year"
+    title = "Verdicts, in kWh or kg per m² and year"
     yield _narrow(_table(title, ["", "", "Figure", "Limit", "Verdict", "More PV"], cells, words=2))
     yield Text("\n").join(map(_text, [INDICATIVE, *(f"{row['definition']}: {row['statement']}" for row in rows)]))
 
@@ -140,7 +140,7 @@ def _short(condition: str) -> str:
 
 def _pv(row: dict[str, Any]) -> str:
     if row["pv_can_meet"] is False:
-        return "none can"
+        return "cannot help"
     if row["pv_needed_m2"]:
         return f"{math.ceil(row['pv_needed_m2']):,} m²"
     return f"{math.ceil(row['pv_needed_kwh_per_year']):,} kWh" if row["pv_needed_kwh_per_year"] else "-"
@@ -164,11 +164,14 @@ def _definitions(assessment: Assessment) -> Iterator[RenderableType]:
         for row in rows
     )
     yield _narrow(_table("Definitions", ["", "", "Balance", "Saving", "Range", "Basis"], cells, words=2))
-    lines = ["Factors from a P primary or S secondary source, or U unconfirmed; ? marks an unconfirmed heating value."]
+    lines = [
+        "PE is primary energy. The factors come from a primary source (P) or a secondary source (S), or are "
+        "unconfirmed (U). A question mark means that the heating value is unconfirmed."
+    ]
     if any(row["doubts"] for row in rows):
-        lines.append("A range spans the readings of the rules that are in doubt, and the uses that may not count.")
+        lines.append("A range covers every interpretation of the rules that are uncertain.")
     if lost := not_served(lambda flow: assessment.summary[f"{flow}_kwh"]):
-        lines.append(f"Savings count demand that was not served: {', '.join(lost)}.")
+        lines.append(f"The savings include demand that was not served: {', '.join(lost)}.")
     gaps = (row for row in rows if row["missing"] and (row["balance_low"] is None or "baseline" in row["missing"]))
     lines += dict.fromkeys(f"{row['definition']}: {row['missing']}." for row in gaps)
     yield Text("\n").join(map(_text, lines))
@@ -192,20 +195,28 @@ def sections(assessment: Assessment) -> Iterator[RenderableType]:
         yield _text("; ".join(economic_lines(summary)))
     yield from _definitions(assessment)
     if rows := records(assessment.break_even.reset_index().dropna(subset="grid_co2_g_per_kwh")):
-        cells = (
-            [r["definition"], f"{r['grid_co2_g_per_kwh']:.0f}", _cell(r["path_year"], "d"), r["remark"]] for r in rows
+        cells = ([r["definition"], f"{r['grid_co2_g_per_kwh']:.0f}", r["remark"]] for r in rows)
+        table = _table(
+            f"Grid CO2 factor at which the case and the {rows[0]['against']} emit the same", ["", "g/kWh", ""], cells
         )
-        title = f"Grid CO2 of break-even with the {rows[0]['against']}"
-        table = _table(title, ["", "g/kWh", "Year on the path", ""], cells)
         table.columns[-1].justify = "left"
         yield table
+        paths = " or ".join(dict.fromkeys(row["path"] for row in rows))
+        yield _text(
+            f"On a cleaner grid, the baseline emits less. The projection is the grid factor by year of {paths}."
+        )
     if rows := records(assessment.bound.dropna(subset="bound").reset_index()):
-        yield _by_row("Against the best that any controller could do", "objective", rows, _BOUND)
+        yield _by_row("Gap to the best that any controller could do", "objective", rows, _BOUND)
     yield _by_row("Seasons", "season", records(assessment.seasons.reset_index()), _PERIODS)
     yield _by_row("Months", "month", records(assessment.months.reset_index()), _PERIODS)
     yield _by_row("Load match by resolution", "resolution", records(assessment.grid.reset_index()), _GRID)
     if len(assessment.variability) > 1:
-        yield _by_row("Variability, of the peak", "flow", records(assessment.variability.reset_index()), _VARIABILITY)
+        yield _by_row(
+            "Variability, as shares of each flow's peak",
+            "flow",
+            records(assessment.variability.reset_index()),
+            _VARIABILITY,
+        )
     if (saved := records(assessment.cogeneration)[0])["uncorrected_cogeneration_saving"] is not None:
         shares = (("To electricity", "electricity_share", ".1%"), ("kWh HHV", "electricity_fuel_hhv_kwh", ",.1f"))
         yield _by_row("Allocation of the CHP's fuel", "method", records(assessment.allocation.reset_index()), shares)

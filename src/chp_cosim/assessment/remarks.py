@@ -37,13 +37,14 @@ def on_weighing(flows: Flows, definitions: Mapping[str, Definition], settings: A
     if unsplit := [name for name, definition in definitions.items() if lacks_split(flows, definition)]:
         yield (
             f"The electricity demand is not split by use ({', '.join(USES)}), and some uses do not count under "
-            f"{_some(unsplit)}. Balances and savings count all of it; `assess` gives the range down to none of it."
+            f"{_some(unsplit)}. The balances and savings count the whole demand. `chp-cosim assess` also gives the "
+            "range between counting all of it and counting none of it."
         )
     coarse = [name for name, definition in definitions.items() if is_too_coarse(flows, definition)]
     if coarse and any(flows.total(f"{source}_generation") for source in flows.sources):
         yield (
-            f"Generation is matched with use hour by hour under {_some(coarse)}, and the series has longer steps, "
-            "which may overstate the part that is used on site. Give hourly values."
+            f"Generation is matched with use hour by hour under {_some(coarse)}, but the series has longer steps. "
+            "This may overstate the share that is used on site. Give hourly values."
         )
     neglected: dict[str, list[str]] = {}
     for name, definition in definitions.items():
@@ -52,8 +53,8 @@ def on_weighing(flows: Flows, definitions: Mapping[str, Definition], settings: A
                 neglected.setdefault(f"{kwh:,.1f} kWh of {carrier.replace('_', ' ')}", []).append(name)
     for what, names in neglected.items():
         yield (
-            f"{what}, less than {NEGLIGIBLE:.1%} of the delivered energy, is left out where it has no factor: under "
-            f"{_some(list(dict.fromkeys(names)))}."
+            f"{what} is left out under {_some(list(dict.fromkeys(names)))}, because it has no factor there and is "
+            f"less than {NEGLIGIBLE:.1%} of the delivered energy."
         )
 
 
@@ -65,8 +66,9 @@ def on_settings(definitions: Mapping[str, Definition], settings: AssessmentSetti
     if (region := settings.grid_region) is not None:
         kept = [name for name, definition in definitions.items() if definition.keeps_its_grid]
         yield (
-            f"Grid electricity weighs {GRID_REGIONS[region][1]:g} g/kWh of CO2, the mean of {region} in 2024, in place "
-            "of each definition's own factor." + (f" The CO2 limit of {_some(kept)} keeps its own." if kept else "")
+            f"The CO2 factor of grid electricity is {GRID_REGIONS[region][1]:g} g/kWh, the mean of {region} in 2024, "
+            "in place of each definition's own factor."
+            + (f" The exception is {_some(kept)}, whose CO2 limit was set for its own factor." if kept else "")
         )
 
 
@@ -90,4 +92,4 @@ def on_signs(
         order = sorted(savings, key=savings.__getitem__)
         if order and savings[order[0]] < 0 < savings[order[-1]]:
             ends = " to ".join(f"{savings[name] * 100:+.1f} % under {name}" for name in (order[0], order[-1]))
-            yield f"The sign of the {label} saving depends on the definition: it runs from {ends}."
+            yield f"The sign of the {label} saving depends on the definition: the saving ranges from {ends}."

@@ -14,8 +14,8 @@ from chp_cosim.assessment.pv_needed import MorePv, Need
 from chp_cosim.results.summary import UNMET_TOLERANCE
 
 INDICATIVE: Final = (
-    "Verdicts are indicative. A legal limit belongs with its country's standard use, weather, floor area and method, "
-    "so a verdict on other loads is no proof of compliance."
+    "Verdicts are indicative and do not prove compliance. A legal limit applies to its country's standard use, "
+    "weather, floor area and calculation method, which may differ from those used here."
 )
 _NAMES: Final = {"co2": "CO2", "non_renewable_primary_energy": "non-renewable primary energy"}
 _RANK: Final = ("not met", None, "undecided", "met")
@@ -71,9 +71,9 @@ def _verdict(flows: Flows, judge: Judge, conditions: Sequence[Condition], need: 
         opening = f"{deciding.verdict.capitalize()} (indicative): {'; '.join(_standing(flows, each) for each in shown)}"
     sentences = [
         opening,
-        remedy and f"To meet it: {remedy}" if math.isfinite(kwh) else remedy.replace("no PV", "No PV", 1),
+        remedy and f"It would be met with {remedy}" if math.isfinite(kwh) else remedy[:1].upper() + remedy[1:],
     ]
-    sentences.append((deciding.doubts and deciding.verdict and f"In doubt: {deciding.doubts}") or "")
+    sentences.append((deciding.doubts and deciding.verdict and f"The result depends on: {deciding.doubts}") or "")
     if judge.definition.divides_heating and judge.settings.geographic_factor is None and deciding.verdict:
         sentences.append("The geographic_factor is taken as 1")
     unchecked = "; ".join(judge.definition.unchecked)
@@ -96,7 +96,7 @@ def _unserved(flows: Flows) -> Iterator[str]:
     served = np.nansum([flows.total(flow) for flow in ("space_heating", "hot_water", "electricity_demand")])
     lost = np.nansum([flows.total(flow) for flow in ("heat_unmet", "electricity_unmet", "electricity_shed")])
     if lost > UNMET_TOLERANCE * (served + lost):
-        yield f"{lost / (served + lost):.1%} of the demand was not served, which flatters this verdict"
+        yield f"{lost / (served + lost):.1%} of the demand was not served, so this verdict is too favourable"
 
 
 def in_words(condition: str) -> str:
@@ -130,26 +130,32 @@ def _standing(flows: Flows, condition: Condition) -> str:
     figure = as_range(condition.figure.low / size, condition.figure.high / size, form)
     limit = as_range(condition.limit.low, condition.limit.high, form)
     text = (
-        f"{in_words(condition.name)} is {figure}{unit} against {'at least' if condition.name == SHARE else 'at most'} "
+        f"{in_words(condition.name)} is {figure}{unit} and the {'minimum' if condition.name == SHARE else 'limit'} is "
     )
     if condition.verdict == "undecided":
         return text + limit
     closest = abs(condition.room.low if condition.verdict == "met" else condition.room.high) / size
     margin = ("at least " if condition.doubts else "") + format(closest, form)
-    return text + limit + (f", with {margin} to spare" if condition.verdict == "met" else f", a miss of {margin}")
+    return (
+        text
+        + limit
+        + (f", with a margin of {margin}" if condition.verdict == "met" else f", which is missed by {margin}")
+    )
 
 
 def _remedy(need: Need, failed: Sequence[Condition]) -> str:
     def amount(kwh: float) -> str:
         if math.isnan(need.kwh_per_m2):
-            return f"{math.ceil(kwh):,} kWh a year more PV"
-        return f"{max(math.ceil(kwh / need.kwh_per_m2), 1):,} m² more PV"
+            return f"{math.ceil(kwh):,} kWh per year of additional PV"
+        return f"{max(math.ceil(kwh / need.kwh_per_m2), 1):,} m² of additional PV"
 
     if math.isfinite(need.strictest_kwh):
         return amount(need.strictest_kwh)
     if need.mildest_kwh == np.inf:
-        return "no PV can meet it" + (": fossil fuel is banned" if any(c.name == "fossil_fuel" for c in failed) else "")
+        return "no amount of PV is enough" + ", because fossil fuel is banned" * any(
+            c.name == "fossil_fuel" for c in failed
+        )
     if need.strictest_kwh == np.inf:
-        mildest = f"; {amount(need.mildest_kwh)} on the mildest" if need.mildest_kwh > 0 else ""
-        return f"no PV can meet it on the strictest reading{mildest}"
+        mildest = f", but the mildest needs {amount(need.mildest_kwh)}" if need.mildest_kwh > 0 else ""
+        return f"no amount of PV is enough under the strictest reading{mildest}"
     return ""

@@ -137,7 +137,7 @@ class Weighing:
             if np.isnan(share):
                 self._gaps["step A needs the CHP's fuel, heat and electricity"] = None
         elif made and not flows.fuel_kwh(use, "hhv").any():  # a model's own engines: theirs is among the other fuels
-            self._gaps[f"step A needs the fuel of the {source} by itself"] = None
+            self._gaps[f"step A needs the fuel of the {source} as a separate flow"] = None
             return np.nan
         parts = flows.carriers(use, self.definition.heating_value)
         fuel = sum(self._weigh(name, key, scale).sum() for key, name, scale in parts)
@@ -220,7 +220,7 @@ class Weighing:
         if cap is None or not self._renewables or not any(flows.kwh(f"{s}_used").any() for s in flows.renewables):
             return demand, supply
         if flows.floor_area_m2 is None:
-            self._gaps["the cap on credits needs the floor area"] = None
+            self._gaps["the cap on the renewable credit needs the floor area"] = None
         bare = Weighing(
             self.whole, self.definition, self.metric, self.settings, all_out=self._all_out, renewables=False
         )

@@ -27,7 +27,7 @@ _USUAL_REGION: Final = "european-union"
 _MOST_G_PER_KWH: Final = 2000.0
 _WHOLE_BUILDING: Final = {"uses": USES, "netting": "step", "divides_heating": False}
 _REGIONS: Final = {key: name for name, (code, _) in GRID_REGIONS.items() for key in (name, code)}
-_FORMS: Final = "Give a region, a factor in g/kWh, a path such as 2026=213,2045=20, or a definition with a path."
+_FORMS: Final = "Give a region, a factor in g/kWh, factors by year such as 2026=213,2045=20, or a definition."
 
 
 class Emissions(NamedTuple):
@@ -59,18 +59,20 @@ class Carbon:
         path, origin = _path((settings.grid_region or _USUAL_REGION) if grid is None else grid)
         first = settings.year or max(_FIRST_YEAR, min(path))
         if len(path) > 1 and first < min(path):
-            raise InputError(f"The grid's path begins in {min(path)}, and assessment.year is {first}. Change either.")
+            raise InputError(
+                f"The grid factors begin in {min(path)}, and assessment.year is {first}. Change one of them."
+            )
         years = pd.RangeIndex(first, first + YEARS, name="year")
         factors = pd.Series(np.interp(years, list(path), list(path.values())), years, name="grid_g_per_kwh")
         name, definition = _definition(fuels, "co2_factors")
         assert definition.co2 is not None
-        table, source = definition.co2, f"those of {name}"
+        table, source = definition.co2, f"from {name}"
         if district_heat_g_per_kwh is not None:
             table = table.model_copy(update={"district_heat": _factor(district_heat_g_per_kwh, "District heat's CO2")})
-            source = f"that of {name}, and the one given"
+            source = f"gas from {name}, district heat as given"
         definition = definition.model_copy(update=_WHOLE_BUILDING | {"co2": table, "year": first})
         gas, heat = (
-            f"{value:g} g/kWh" if isinstance(value, float) else "no single factor"
+            f"{value:g} g/kWh" if isinstance(value, float) else "not given as a constant"
             for value in (table.natural_gas, table.district_heat)
         )
         start, end = factors.iloc[0], factors.iloc[-1]
@@ -78,8 +80,9 @@ class Carbon:
         if factors.nunique() == 1:
             course = f"{start:.0f} g/kWh in every year"
         description = (
-            f"CO2 is that of the whole building. The grid has {course} ({origin}), for import and export alike. "
-            f"Natural gas has {gas} on {definition.heating_value.upper()} and district heat {heat} ({source})."
+            f"CO2 was calculated for the whole building. The factor for imported and exported electricity was {course} "
+            f"({origin}). The factor for natural gas was {gas} on {definition.heating_value.upper()}, and that for "
+            f"district heat was {heat} ({source})."
         )
         return cls(factors, definition, settings, description)
 
@@ -99,7 +102,9 @@ def _factor(value: Any, what: str = "The grid's CO2") -> float:
     try:
         factor = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError):
-        raise InputError(f"{what}: '{value}' is no number and no region. {suggest(str(value), GRID_REGIONS)}") from None
+        raise InputError(
+            f"{what}: '{value}' is neither a number nor a region. {suggest(str(value), GRID_REGIONS)}"
+        ) from None
     if not 0 <= factor <= _MOST_G_PER_KWH or 0 < factor < 1:
         raise InputError(f"{what} is {value}. Give g/kWh, not kg/kWh: 0, or from 1 to {_MOST_G_PER_KWH:g}.")
     return factor
@@ -126,11 +131,11 @@ def _path(grid: GridPath) -> tuple[dict[int, float], str]:
         return (factor if isinstance(factor, dict) else {_FIRST_YEAR: factor}), name
     if not isinstance(grid, Mapping) and "=" not in str(grid):
         region = _REGIONS.get(_word(grid))
-        return {_FIRST_YEAR: _factor(grid)}, f"{region} in 2024, after Ember" if region else "as given"
+        return {_FIRST_YEAR: _factor(grid)}, f"{region} in 2024, according to Ember" if region else "as given"
     pairs = list(grid.items()) if isinstance(grid, Mapping) else [p.partition("=")[::2] for p in str(grid).split(",")]
     path = {int(year): _factor(value) for year, value in pairs if re.fullmatch(r"\s*(19|20|21)\d\d\s*", str(year))}
     if not path or len(path) < len(pairs):
-        raise InputError(f"The grid's path '{grid}' needs each year once, in four digits. {_FORMS}")
+        raise InputError(f"grid: '{grid}' must give each year once, with four digits. {_FORMS}")
     return dict(sorted(path.items())), "as given"
 
 

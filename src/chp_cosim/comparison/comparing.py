@@ -101,7 +101,7 @@ def compare(
     if not isinstance(scenario, Scenario | str | os.PathLike | None):
         raise InputError(f"compare() takes a Scenario, a file or a preset first, not {scenario!r:.100}.")
     if emitters is not None and (emitters := str(emitters).strip().lower()) not in _EMITTERS:
-        raise InputError(f"There are no emitters '{emitters}'. {suggest(emitters, _EMITTERS)}")
+        raise InputError(f"'{emitters}' is not a kind of emitter. {suggest(emitters, _EMITTERS)}")
     given = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario or USUAL_SCENARIO)
     given = given.with_values({"engine": engine})
     carbon = Carbon.of(given.assessment, grid, co2_factors, district_heat_g_per_kwh)
@@ -162,7 +162,7 @@ def _judge(result: Result, scenario: Scenario, carbon: Carbon) -> _Judged:
         "co2_kg": carbon.yearly_kg(emissions)[0],
     }
     lacking = [text for text in judged.notes if text.startswith("A cost is missing")]
-    lacking += [f"CO2 is unknown, as the factors have {emissions.missing}."] * bool(emissions.missing)
+    lacking += [f"CO2 is unknown, because there is {emissions.missing}."] * bool(emissions.missing)
     said, facts = [*result.warnings, *lacking], facts_of(summary, result.settings, result.provenance)
     return _Judged(summary, scenario, row, emissions, judged.verdicts, said, result.provenance, facts)
 
@@ -239,9 +239,11 @@ def _warnings(runs: Mapping[str, _Judged], short: Mapping[str, str]) -> Iterator
     """Each text once, after the supplies that it is about."""
     about: dict[str, list[str]] = {}
     for name, run in runs.items():
-        texts = [f"It falls short ({short[name]}), so it has no saving and no place in the order."] * bool(short[name])
+        texts = [f"This supply falls short ({short[name]}), so it has no saving and is not ranked."] * bool(short[name])
         warm = comfort.worse(run.summary, runs["boiler"].summary, ("too_warm_kh",))
-        texts += [f"It leaves the {text} with the boiler. No saving counts that cost." for text in warm]
+        texts += [
+            f"This supply leaves the {text} with the boiler. The savings ignore this loss of comfort." for text in warm
+        ]
         for text in dict.fromkeys([*texts, *run.warnings]):
             about.setdefault(text, []).append(name)
     for text, names in about.items():
@@ -258,10 +260,14 @@ def _notes(runs: Mapping[str, _Judged], *, whole: bool) -> Iterator[str]:
     if not whole:
         yield f"The period is not a whole year, so there are no verdicts and no CO2 over {YEARS} years."
     if pump and pump.heating_curve:
-        curve = f"the heating curve for {pump.heating_curve}" if isinstance(pump.heating_curve, str) else "its curve"
-        yield f"A heat pump heats the rooms on {curve}, which is taken to be warm enough for this building."
+        curve = (
+            f"the heating curve for {pump.heating_curve}"
+            if isinstance(pump.heating_curve, str)
+            else "the given heating curve"
+        )
+        yield f"The heat pumps follow {curve}, which is assumed to be warm enough for this building."
     if unknown := [title(name) for name in SUPPLIES if runs[name].summary["primary_energy_kwh"] is None]:
         yield f"{summary['definition']} lacks a primary energy factor for: {', '.join(unknown)}."
     if summary["operating_cost"] is None:
-        yield "A cost needs prices in [tariff]."
+        yield "There is no operating cost, because [tariff] lacks the prices."
     yield from dict.fromkeys(runs["chp"].provenance.get("notes", []))

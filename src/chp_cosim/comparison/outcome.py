@@ -89,7 +89,7 @@ def check_folder(folder: Path, *, overwrite: bool) -> None:
     """Refuse a place where a comparison cannot or must not be written. It replaces only another comparison."""
     if (folder / DATA).is_file() and not Path.cwd().is_relative_to(folder.resolve()):
         if not overwrite:
-            raise InputError(f"{folder} holds a comparison already. Give another folder, or pass --overwrite.")
+            raise InputError(f"{folder} already holds a comparison. Give another folder, or pass --overwrite.")
     elif folder.is_dir() and any(folder.iterdir()):
         raise InputError(f"{folder} is the working folder, or holds other files. Give a new or empty folder.")
     else:

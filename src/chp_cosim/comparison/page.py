@@ -73,14 +73,14 @@ def _cumulative(found: Compared) -> Iterator[Chart]:
                 {
                     "type": "scatter",
                     "mode": "markers",
-                    "name": "The order changes",
+                    "name": "The ranking changes",
                     "x": [row["year"] for row in changes],
                     "y": style.values([totals_t[row["lower"]][row["year"]] for row in changes]),
                     "marker": {"color": style.INK, "symbol": "circle-open", "size": 10},
                 }
             )
-        xaxis = style.axis("To the end of the year", separatethousands=False, tickformat="d")
-        figure = style.figure(traces, height=430, xaxis=xaxis, yaxis=style.axis("CO₂ so far [t]", range=span))
+        xaxis = style.axis("Year (total at its end)", separatethousands=False, tickformat="d")
+        figure = style.figure(traces, height=430, xaxis=xaxis, yaxis=style.axis("Cumulative CO₂ [t]", range=span))
         yield Chart(f"Cumulative CO₂ {words}", figure)
 
 
@@ -91,8 +91,8 @@ def _carbon(found: Compared) -> Iterator[Block]:
         for row in records(found.order_changes)
         if not row["lower"].endswith(WITH_PV)
     ]:
-        header = ["Year", "This falls below", "That", "It emits less each year from"]
-        yield Table("Changes of order, without PV", header, rows, found.order_changes)
+        header = ["Year", "Supply", "Its cumulative CO₂ falls below", "Its yearly CO₂ is lower from"]
+        yield Table("Changes in the ranking, without PV", header, rows, found.order_changes)
     columns = [("Year", "year", ""), ("Grid [g/kWh]", "grid_g_per_kwh", ".0f")]
     columns += [(_name(found, str(option)), str(option), ",.0f") for option in found.table.index]
     yield Table.of("Cumulative CO₂ in kg", found.cumulative_co2.reset_index(), columns, folded=True)

@@ -57,7 +57,7 @@ def in_sentence(option: str) -> str:
 def with_burners(scenario: Scenario) -> Scenario:
     """The scenario with a CHP and a modulating boiler as its only sources of heat, and no PV. It is to be resolved."""
     if scenario.grid and not scenario.grid.connected:
-        raise InputError("compare weighs what a building takes from the grid. Remove grid.connected = false.")
+        raise InputError("compare needs a building that is connected to the grid. Remove grid.connected = false.")
     values: Values = dict.fromkeys(_OWN_TABLES) | {"boiler.modulating": True}
     if scenario.control.strategy == "boiler-only":
         values["control"] = None
@@ -97,7 +97,7 @@ class Loads:
         days_w = heat_w.resample("1D").mean()
         if not days_w.max() > 0:
             raise InputError(
-                "The building asks the plant for no heat in this period, so there is no supply to compare. Run a "
+                "The building needs no heat from the plant in this period, so there is no supply to compare. Run a "
                 "colder period, or see what `chp-cosim inspect` finds in the model."
             )
         return cls(

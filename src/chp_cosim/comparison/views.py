@@ -11,7 +11,7 @@ from chp_cosim.comparison.carbon import YEARS
 from chp_cosim.comparison.supplies import SUPPLIES, WITH_PV, in_sentence, title
 
 SHORT: Final = "*"
-SHORT_MEANS: Final = f"{SHORT} This supply did not serve the building in full, which flatters its figures."
+SHORT_MEANS: Final = f"{SHORT} This supply did not meet the whole demand, so its figures are too favourable."
 _MEGA_ABOVE: Final = 1e6
 _FIGURES: Final = (
     # label, column, what it is divided by, format, and whether PV changes it
@@ -105,9 +105,9 @@ def verdict_rows(found: Compared) -> Iterator[list[str]]:
 
 def legend(found: Compared) -> Iterator[str]:
     weights = f"{found.summary['definition']} ({found.summary['definition_edition']})"
-    yield f"Primary energy is weighed by {weights}. Savings are against the boiler without PV."
+    yield f"Primary energy follows {weights}. Savings are against the boiler without PV."
     if found.summary["whole_years"]:
-        yield "A verdict reads without PV/with PV: yes is met, no is not met, ? is undecided, and - is no verdict."
+        yield "Verdicts are given without PV/with PV. 'yes' means met, 'no' not met, '?' undecided and '-' no verdict."
     if found.table["shortfall"].notna().any():
         yield SHORT_MEANS
 
@@ -118,18 +118,18 @@ def findings(found: Compared) -> Iterator[str]:
     ranked = table[table["shortfall"].isna() & ~table["pv"]]
     key, span = ("cumulative_co2_kg", f"{years[0]} to {years[-1]}") if found.summary["whole_years"] else ("co2_kg", "")
     if order := [title(str(name)) for name in ranked[key].dropna().sort_values().index]:
-        yield f"From the least CO2 to the most, over {span or 'this period'}: {', '.join(order)}."
+        yield f"The ranking by CO2 for {span or 'this period'}, lowest first, is: {', '.join(order)}."
     changes = [row for row in records(found.order_changes) if not row["lower"].endswith(WITH_PV)]
     for lower in dict.fromkeys(row["lower"] for row in changes):
         passed = ", ".join(f"{in_sentence(row['higher'])} in {row['year']}" for row in changes if row["lower"] == lower)
         yield f"In cumulative CO2, {in_sentence(lower)} falls below {passed}."
     if span and order and not changes:
         steady = found.cumulative_co2["grid_g_per_kwh"].nunique() == 1
-        yield "The order does not change" + (
-            ", as the grid's factor is constant. --grid takes a path." if steady else "."
+        yield "The ranking does not change over the years" + (
+            ", because the grid factor is constant. --grid also accepts factors by year." if steady else "."
         )
     for name in ("boiler", "heat-pump-air"):
         if name in ranked.index and not math.isnan(factor := ranked["break_even_grid_g_per_kwh"][name]):
             net_kwh = ranked["grid_import_kwh"] - ranked["grid_export_kwh"]
             side = "above" if net_kwh["chp"] < net_kwh[name] else "below"
-            yield f"The CHP emits less than {in_sentence(name)} on a grid {side} {factor:,.0f} g/kWh."
+            yield f"The CHP emits less than {in_sentence(name)} if the grid factor is {side} {factor:,.0f} g/kWh."

@@ -30,7 +30,7 @@ def align(
     parts = step // fine
     if parts * len(index) > MAX_PARTS:
         raise InputError(
-            f"{source}: its steps cut the assessed period into more than {MAX_PARTS:,} parts. "
+            f"{source}: its time steps divide the period into more than {MAX_PARTS:,} parts. "
             "Give it longer steps that start on whole minutes."
         )
     times = _sources(own, index[0].value + fine * np.arange(parts * len(index), dtype=np.int64), source, weekdays)
@@ -48,14 +48,14 @@ def calendar_notes(values: "pd.Series[float]", index: pd.DatetimeIndex, *, sourc
     year, name = own[len(own) // 2].year, source.name
     if unmatched := np.count_nonzero((times - wanted) % (7 * _DAY_NS)):
         return [
-            f"{name} is of {year}, and too short to be laid on the period by weekday: {unmatched:,} h have the values "
-            f"of the same date on another weekday. Extend it, or for a run set period.year = {year}."
+            f"{name} is from {year} and is too short to be matched to the period by weekday, so {unmatched:,} h use "
+            f"the same date on another weekday. Extend the file, or set period.year = {year} in the scenario."
         ]
     if moved <= 24 and moved < len(wanted):
-        return [f"{name} lacks {moved} h of the period, which took the values of the nearest such weekday in it."]
+        return [f"{name} lacks {moved} h of the period. They were taken from the same weekday nearest in date."]
     return [
-        f"{name} is of {year}, and was laid on {index[0].year} by weekday: each day has the values of the same weekday "
-        f"nearest to its date. To keep the file's own dates, a run can set period.year = {year}."
+        f"{name} is from {year} and was matched to {index[0].year} by weekday: each day has the values of the same "
+        f"weekday nearest to its date. To keep the file's own dates, set period.year = {year} in the scenario."
     ]
 
 

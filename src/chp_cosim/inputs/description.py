@@ -84,10 +84,10 @@ def _tables(path: Path, form: MeterFormat, found: Description) -> list[Table]:
             per_day = [n for n in (24, 48, 96, 144, 288, 1440) if undated.rows in (365 * n, 366 * n)]
             leap = bool(per_day) and undated.rows % 366 == 0
             guess = {"start": f"{_SOME_YEAR - leap}-01-01", "step_minutes": 1440 / (per_day or [24])[0]}
-            found.guesses.append("The file has no dates. Put in its real start, and check the step.")
+            found.guesses.append("The file has no dates. Enter its real start, and check the step.")
         else:
             guess = {"year": _SOME_YEAR}
-            found.guesses.append("The file's dates have no year. Put in that of the run.")
+            found.guesses.append("The file's dates have no year. Enter the year of the run.")
     found.options = guess | found.options
     return read_tables(path, MeterFormat.model_validate(found.options), what="series")
 
@@ -156,7 +156,7 @@ class _Column:
             options["cumulative"] = (*options.get("cumulative", ()), flow)
         if unit and unit.kind == "volume" and "gas_kwh_per_m3" not in options:
             options["gas_kwh_per_m3"] = 11.0
-            self.found.guesses.append("Put in the heating value from the gas bill. 11 kWh/m³ is only typical.")
+            self.found.guesses.append("Enter the heating value from the gas bill. 11 kWh/m³ is only a typical value.")
 
 
 def _timing(read: TimeSeries) -> dict[str, Any]:
@@ -207,7 +207,7 @@ def describe_weather(path: Path) -> Description:
     step = pd.Timedelta(hours=1) / weather.records_per_hour
     index = pd.date_range(days[0], periods=len(weather.rows), freq=step)
     latitude, longitude, _, elevation = weather.site
-    site = f"{weather.place}: latitude {latitude:g}°, longitude {longitude:g}°, {elevation:g} m above the sea."
+    site = f"{weather.place}: latitude {latitude:g}°, longitude {longitude:g}°, {elevation:g} m above sea level."
     found = Description(str(path), "epw", notes=[site, *weather.notes], warnings=list(weather.warnings))
     try:
         weather.check(days)

@@ -66,21 +66,23 @@ def energyplus_tables(cells: Cells, year: int | None) -> list[Table]:
         seen.update(meters.values())
         tables.append(_in_year(replace(table, flows=flows), year) if yearless else replace(table, flows=flows))
     if not tables:
-        raise InputError(f"{cells.path} has no column that is reported by Timestep, Hourly or Daily. Ask for one.")
+        raise InputError(
+            f"{cells.path} has no column that is reported by Timestep, Hourly or Daily. Add one to the model."
+        )
     notes = []
     if slow := [whole.headings[name] for name in whole.columns if not any(name in t.columns for t in tables)]:
-        notes.append(
-            f"{cells.path.name}: columns not by Timestep, Hourly or Daily were not used: {', '.join(slow[:10])}."
-        )
+        notes.append(f"{cells.path.name}: skipped, as they are not Timestep, Hourly or Daily: {', '.join(slow[:10])}.")
     if "electricityproducedfacility" in seen and not any(meter.endswith("electricityproduced") for meter in seen):
-        notes.append(f"{cells.path.name}: ElectricityProduced:Facility does not say what made it. Name it in columns.")
+        notes.append(f"{cells.path.name}: ElectricityProduced:Facility has no source. Name its flow with --column.")
     return [replace(tables[0], notes=(*tables[0].notes, *notes)), *tables[1:]]
 
 
 def _in_year(table: Table, year: int | None) -> Table:
     """With whole dates, and without the design days: single days that come before the run period."""
     if year is None:
-        raise Undated(f"{table.path} is EnergyPlus's output, whose dates have no year. Set year (--year) to the run's.")
+        raise Undated(
+            f"{table.path} is EnergyPlus's output, whose dates have no year. Give the year of the run (--year)."
+        )
     stamps = table.times.stamps
     if not len(stamps) or (bad := pc.index(pc.match_substring_regex(stamps, r"^\d\d/\d\d"), False).as_py()) >= 0:
         raise InputError(f"{table.place(bad) if len(stamps) else table.path}: there is no time like 01/31 13:00:00.")

@@ -103,10 +103,10 @@ def _check_not_a_total(pick: Pick, values: Array, place: Callable[[int], str]) -
     adds_up = pick.unit.kind in ("energy", "volume") or pick.flow.endswith(("starts", "hours"))
     if not adds_up or not is_running_total(values, RISES_OF_A_TOTAL):
         return []
-    mend = f'If it is one, say so with --cumulative {pick.flow}, or with cumulative = "{pick.flow}".'
+    mend = f'If it is cumulative, add --cumulative {pick.flow}, or set cumulative = "{pick.flow}".'
     if is_running_total(values):
-        raise InputError(f"{place(len(values) - 1)}: {pick.name} only ever rises, like a meter's running total. {mend}")
-    return [f"{pick.table.name}: {pick.name} rises and starts again like a running total, but was added up. {mend}"]
+        raise InputError(f"{place(len(values) - 1)}: {pick.name} never falls, like a meter's running total. {mend}")
+    return [f"{pick.table.name}: {pick.name} rises and restarts like a running total, but was summed. {mend}"]
 
 
 def _one_zone(reads: Sequence[TimeSeries], *, local: bool) -> tuple[str | None, list[int]]:

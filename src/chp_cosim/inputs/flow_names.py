@@ -117,7 +117,9 @@ def pick_columns(
                         f'it, as in --column "{flow}_kwh={heading}" for energy or {flow}_kw for mean power.'
                     )
                 if name in table.repeats.values():
-                    notes.append(f"{table.name}: '{heading}' is the first column so headed; the next is '{heading} 2'.")
+                    notes.append(
+                        f"{table.name}: '{heading}' is the first of several such columns. The next is '{heading} 2'."
+                    )
                 picks.append(Pick(table, name, flow, unit, heading))
     taken, named, rest = {(id(pick.table), pick.name) for pick in picks}, {pick.flow for pick in picks}, []
     for table in tables:
@@ -129,7 +131,7 @@ def pick_columns(
             elif not pick.term and own.setdefault(pick.flow, name) != name:
                 raise InputError(
                     f"{table.path} has both {own[pick.flow]} and {name}. Choose one with --column {pick.flow}={name}, "
-                    "or name both in that way if they add up."
+                    "or name both in that way to add them up."
                 )
             else:
                 picks.append(pick)

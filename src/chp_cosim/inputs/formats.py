@@ -30,7 +30,7 @@ def read_tables(path: Path, form: CsvFormat, *, what: str) -> list[Table]:
     """At least one table, each with at least one row."""
     kind = format_of(path)
     if kind == "xls":
-        raise InputError(f"{path} is a workbook of the old xls kind, or has a password. Save it as plain xlsx or CSV.")
+        raise InputError(f"{path} is in the old xls format, or has a password. Save it as plain xlsx or CSV.")
     if kind == "json":
         raise InputError(f"{path} is JSON. Give the {what} as CSV, xlsx or Green Button XML.")
     if kind == "xml":

@@ -17,7 +17,7 @@ def frame_tables(frame: pd.DataFrame, source: str, form: CsvFormat) -> list[Tabl
     """Its index or its ``time`` column stamps the start of each step. Times with no zone are standard time."""
     index = frame.set_index("time").index if "time" in frame else frame.index
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2 or index.hasnans:
-        raise InputError(f"{source} needs a DatetimeIndex, or a 'time' column of datetimes, with two times or more.")
+        raise InputError(f"{source} needs a DatetimeIndex, or a 'time' column of datetimes, with at least two rows.")
     zones: tuple[str, ...] = ()
     if index.tz is not None:
         offsets = (pd.Timestamp(index[0].year, month, 15, tz=index.tz).utcoffset() for month in (1, 7))
@@ -34,7 +34,9 @@ def frame_tables(frame: pd.DataFrame, source: str, form: CsvFormat) -> list[Tabl
         steps = np.diff(index.to_numpy())
         if (uneven := steps != steps[0]).any() or index[1] <= index[0]:
             at = index[int(uneven.argmax())]
-            raise InputError(f"{source} does not rise in even steps after {at}. Sort it, and see fill_gaps_hours.")
+            raise InputError(
+                f"{source} has uneven time steps after {at}. Sort it by time, and set fill_gaps_hours if it has gaps."
+            )
     times = Times(pa.chunked_array([pa.array(index.as_unit("ns").to_numpy())]), "time", "start", zones, standard=True)
     cells = {name: pa.chunked_array([np.where(np.isinf(values), np.nan, values)]) for name, values in columns.items()}
     headings = {name: str(key) for name, key in given.items()}

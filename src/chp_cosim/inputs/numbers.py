@@ -53,7 +53,7 @@ def _decimal_mark(table: Table, names: Sequence[str]) -> str:
             if (row := pc.index(pc.match_substring(table.columns[name], mark), True).as_py()) >= 0:
                 raise InputError(
                     f"{table.place(row)}: in {name} = {table.columns[name][row].as_py()!r}, '{mark}' may mark decimals "
-                    "or thousands, and no other number tells. Set decimal (--decimal) to point or comma."
+                    "or thousands, and no other number shows which. Set decimal (--decimal) to point or comma."
                 )
     return usual
 
@@ -84,7 +84,7 @@ def _column(table: Table, name: str, mark: str) -> NDArray[np.float64]:
         row = int(bad.argmax())
         raise InputError(
             f"{table.place(row)}: {name} is {cells[row].as_py().strip()[:40]!r}, which is not a number with "
-            f"'{mark}' as its decimal mark. Write the value as one ({bad.sum():,} such in this column)."
+            f"'{mark}' as its decimal mark. Correct the value. This column has {bad.sum():,} such cells."
         )
     return np.asarray(values)
 

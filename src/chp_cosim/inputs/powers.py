@@ -45,7 +45,7 @@ def _read(spec: SeriesFile, _zone: str | None, _content: str) -> tuple["pd.Serie
             )
         if unit.kind == "energy" and is_running_total(values.to_numpy()):
             raise InputError(
-                f"{spec.file}: '{values.name}' only ever rises, like a meter's running total. Give each interval's own "
+                f"{spec.file}: '{values.name}' never falls, like a meter's running total. Give each interval's own "
                 "energy, or its mean power."
             )
         hours = (values.index[1] - values.index[0]) / pd.Timedelta(hours=1) if unit.kind == "energy" else 1.0

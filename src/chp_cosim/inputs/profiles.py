@@ -59,7 +59,7 @@ def _read(spec: SeriesFile, kind: str, _zone: str | None, _content: str) -> Prof
         values = values * stated[0]
         notes.append(f"{spec.file.name}: '{stated[1]}' was multiplied by {stated[0]:.6g} to give {_SCALES[kind][1]}.")
     if kind == "co2" and spec.scale is None and not stated and 0 < values.max() < 2:
-        raise InputError(f"{spec.file}: no factor is above {values.max():g}, as if in kg/kWh. {mend} g/kWh.")
+        raise InputError(f"{spec.file}: no factor is above {values.max():g}, which looks like kg/kWh. {mend} g/kWh.")
     if kind not in ("price", "signal") and values.min() < 0:
         raise InputError(f"{spec.file}: the factor at {values.idxmin()} is negative ({values.min():g}). Correct it.")
     return Profile(values, notes, _price_doubts(spec, column, values, known=bool(stated)) if kind == "price" else [])
@@ -73,7 +73,7 @@ def _price_doubts(spec: SeriesFile, column: Column, prices: "pd.Series[float]", 
         return []
     question = f"{spec.file}: the mean of '{column.values.name}' comes to {usual:.4g} per kWh."
     if usual < least:
-        return [f"{question} Is the scale right? That is very little, and every cost follows from it."]
+        return [f"{question} This is very low, and every cost depends on it. Check the scale."]
     mend = "Write scale = 0.001 for a price per MWh, 0.01 for one in cents, or 1 if it is right"
     if dear and not known and spec.scale is None and usual > 2 * most:
         raise InputError(f'{question} Is it per MWh? {mend}, as in {{ file = "{spec.file.name}", scale = 0.001 }}.')

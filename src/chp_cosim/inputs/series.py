@@ -107,10 +107,10 @@ class _Columns:
         if total.resets:
             first = self.table.stamp(self.line.rows[total.resets[0]])
             self.notes.append(
-                f"{said} starts again {len(total.resets):,} time(s), first at {first}, and was carried on."
+                f"{said} restarts {len(total.resets):,} time(s), first at {first}. Its total was continued."
             )
         if total.glitches:
-            self.notes.append(f"{said} has {total.glitches:,} reading(s) too low for those around them.")
+            self.notes.append(f"{said} has {total.glitches:,} reading(s) too low compared with their neighbours.")
         return total.values, total.replaced
 
     def series(self, grid: dict[str, Array], start: int, step: int, rows: NDArray[np.intp], gap: int) -> TimeSeries:
@@ -174,7 +174,7 @@ def _check_gaps(given: _Columns, name: str, missing: NDArray[np.bool_], rows: ND
     lengths = (ends - begins) * step
     too_long = lengths > round((given.form.fill_gaps_hours or 0) * HOUR)
     if missing.all():
-        raise InputError(f"{table.place(int(rows[0]))}: {name} is empty or not a number, as in every row.")
+        raise InputError(f"{table.place(int(rows[0]))}: {name} is empty or not a number in every row.")
     if not too_long.any():
         return int(lengths.max())
     at = int(too_long.argmax())
@@ -185,7 +185,7 @@ def _check_gaps(given: _Columns, name: str, missing: NDArray[np.bool_], rows: ND
     if not cells.NUMBER.fullmatch(cell):
         problem = f"{name} is {repr(cell[:40]) if cell else 'empty'}"
     elif given.registers and (begins[at] == 0 or rows[begins[at] - 1] != row):
-        problem = f"the register {name} falls to {cell}, as if the meter had been changed or had failed"
+        problem = f"the register {name} falls to {cell}, so the meter may have been replaced or have failed"
     else:
         problem = "the next rows are missing"
     raise InputError(
@@ -215,7 +215,7 @@ def _resampled(given: _Columns) -> TimeSeries:
     for name, real in known.items():
         if given.is_amount(name) and not given.registers:
             raise InputError(
-                f"{table.path}: {name} comes at uneven times, so its intervals are not known. If it is a register's "
+                f"{table.path}: {name} is given at uneven times, so its intervals are not known. If it is a register's "
                 "running total, name its flow in cumulative (--cumulative)."
             )
         if real.sum() < 2:
@@ -233,14 +233,14 @@ def _resampled(given: _Columns) -> TimeSeries:
         if (too_long := doubtful & (spans > allowed)).any():
             at = int(too_long.argmax())
             raise InputError(
-                f"{table.place(int(given.line.rows[real[at]]))}: {name} has no good reading for the next "
+                f"{table.place(int(given.line.rows[real[at]]))}: {name} has no valid reading for the next "
                 f"{spans[at] / HOUR:.3g} h. Add the readings, or {fill_advice(int(spans[doubtful].max()))}."
             )
         longest = max(longest, int(spans[doubtful].max(initial=0)))
         integral = values[real] if given.registers else np.append(0.0, np.cumsum(values[real][:-1] * spans / step))
         grid[name] = np.diff(np.interp(edges, times[real] - first, integral))
         given.notes.append(
-            f"{table.name}: {len(real):,} readings of {name}, up to {spans.max() / HOUR:.3g} h apart, were laid on "
+            f"{table.name}: {len(real):,} readings of {name}, up to {spans.max() / HOUR:.3g} h apart, were moved to "
             f"steps of {describe_step(pd.Timedelta(step))}"
             + (f", with {spans[doubtful].sum() / HOUR:.3g} h of gaps filled." if doubtful.any() else ".")
         )

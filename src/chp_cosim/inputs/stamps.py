@@ -100,7 +100,9 @@ def _read(table: Table, date_order: str | None) -> Stamps:
     if stated.any() and not stated.all() and all(m and m[9] for m, one in zip(split_tails, stated, strict=True) if one):
         stated[:] = False  # only the hours around a change of the clocks are marked
     if stated.any() and not stated.all():
-        raise _refuse(table, stated[tail_of] != stated[tail_of[0]], "differs from the first row in stating a zone")
+        raise _refuse(
+            table, stated[tail_of] != stated[tail_of[0]], "and the first row differ in whether they state a time zone"
+        )
 
     numbers = {text: n for n, text in enumerate(dict.fromkeys(dates))}
     date_of = np.array([numbers[text] for text in dates], dtype=np.intp)[head_of]
@@ -146,7 +148,7 @@ def _days(table: Table, dates: list[str], date_of: NDArray[np.intp], order: str 
     orders = [order] if order else ["day-first", "month-first"]
     readings = sorted(([_day(text, one) for text in dates] for one in orders), key=lambda days: days.count(None))
     if None in readings[0]:
-        problem = f"is not a {order} date" if order else "is not a date, in the order of day and month that most have"
+        problem = f"is not a {order} date" if order else "is not a date in the day and month order of most rows"
         raise _refuse(table, np.array([day is None for day in readings[0]])[date_of], problem)
     valid = [np.array(days, dtype=np.int64) for days in readings if None not in days]
     if len(valid) == 1 or (valid[0] == valid[1]).all():
@@ -159,6 +161,6 @@ def _days(table: Table, dates: list[str], date_of: NDArray[np.intp], order: str 
         return valid[0]
     row = int((valid[0] != valid[1])[date_of].argmax())
     raise InputError(
-        f"{table.place(row)}: {dates[date_of[row]]!r} may have the day or the month first, and no other date tells. "
+        f"{table.place(row)}: {dates[date_of[row]]!r} may be day first or month first, and no other date shows which. "
         "Set date_order (--date-order) to day-first or month-first, or write dates as 2024-01-31."
     )

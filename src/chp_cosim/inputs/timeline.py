@@ -140,12 +140,12 @@ def timeline_of(
     notes = []
     if len(best.once) and not site:  # A price can hold for both hours. What a meter counted in the second is unknown.
         best = best.with_hour_repeated()
-        notes.append("it gives the hour that the clocks repeat in autumn only once, so that value was used twice")
+        notes.append("the repeated hour at the end of summer time is given only once, so its value was used twice")
     line = _checked(table, best, steps, form, ends=ends)
     if ends and not (form.stamps or table.times.anchor):
-        notes.append("its days close at midnight, so each stamp was taken as the end of its interval (see stamps)")
+        notes.append("its days end at midnight, so each time was taken as the end of its interval (see stamps)")
     if borrowed:
-        notes.append(f"its clock, that of {borrowed[0]}, was taken as the building's (see time_zone)")
+        notes.append(f"its time zone, {borrowed[0]}, was taken as the building's (see time_zone)")
     if len(steps) > 1 and line.parts is not None:
         named = " and ".join(describe_step(pd.Timedelta(one)) for one in steps)
         notes.append(f"it has steps of {named}, so the longer ones were divided evenly")
@@ -217,7 +217,7 @@ def _in_building(line: Timeline, table: Table, form: CsvFormat, *, site: bool) -
     utc = own == "UTC" and not line.changes
     if own is None:
         if line.changes and not form.time_zone:
-            notes.append("its clock changes for daylight saving, so the stamps were moved to standard time")
+            notes.append("its clock changes for daylight saving, so its times were converted to standard time")
     elif zone is None or (site and not form.time_zone and not utc):
         zone = None if utc else own
         if zone and zone.startswith("UTC") and not line.changes and not form.file_time_zone:
@@ -236,7 +236,7 @@ def _uneven(table: Table, step: int, count: int, rows: NDArray[np.intp], gap: in
     usual = describe_step(pd.Timedelta(step))
     if gap == 0:
         problem = (
-            f"the time {after!r} comes twice. Check both rows' times against the source, and give each meter a column "
+            f"the time {after!r} occurs twice. Check both rows' times against the source, and give each meter a column "
             "or a file of its own"
         )
     elif gap % step == 0 and not logged:
@@ -246,7 +246,7 @@ def _uneven(table: Table, step: int, count: int, rows: NDArray[np.intp], gap: in
     else:
         problem = (
             f"{after!r} is not a whole number of {usual} steps after {before!r}. If the rows are readings at uneven "
-            "times, set step_minutes (--step-minutes 60) to lay them on even steps"
+            "times, set step_minutes (--step-minutes 60) to convert them to even steps"
         )
     more = f" The steps are uneven in {count:,} places." if count > 1 else ""
     return f"{table.place(int(rows[1]))}: {problem}.{more}"

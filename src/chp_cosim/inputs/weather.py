@@ -111,7 +111,7 @@ class Weather:
         for field in COLUMNS.values():
             self.checked(days, *field)
         no_sky = ~(self.column(_INFRARED, days) < 9999) & ~(self.column(_OPAQUE_SKY, days) <= 10)
-        self._refuse(days, no_sky, _INFRARED, "sky's infrared radiation, for which no sky cover stands in,")
+        self._refuse(days, no_sky, _INFRARED, "sky's infrared radiation, with no sky cover to replace it,")
 
     def _refuse(self, days: Sequence[date], bad: NDArray[np.bool_], position: int, what: str) -> None:
         if bad.any():
@@ -196,7 +196,7 @@ def _parse(path: Path, text: str) -> Weather:
     if promised and last < (int(promised[1]), int(promised[2])) and len(days) < 365:
         raise InputError(
             f"{path} is cut short: it ends on line {lines[-1]} with {last[0]:02d}-{last[1]:02d}, and its header "
-            f"promises weather up to {int(promised[1]):02d}-{int(promised[2]):02d}. Download or export it again."
+            f"states weather up to {int(promised[1]):02d}-{int(promised[2]):02d}. Download or export it again."
         )
     return _with_the_sun(Weather(path, header, rows, lines, days, int(per_hour)))
 
@@ -240,7 +240,7 @@ def _moved(weather: Weather, sky: Sky, light: Light, hours: float, late_h: float
         row[_GLOBAL : _GLOBAL + 3] = ["9999" if math.isnan(value) else f"{value:.2f}" for value in values]
     note = (
         f"{weather.path.name} is from PVGIS. Its radiation was moved {abs(late_h) * 60:.0f} minutes "
-        f"{'later' if late_h > 0 else 'earlier'}, to the times that it is for"
+        f"{'later' if late_h > 0 else 'earlier'}, to match local standard time"
         + (f", and its other values by {turn:+d} h." if turn else ".")
     )
     header = weather.header | {"COMMENTS 2": ["Moved to local standard time"]}
@@ -263,7 +263,7 @@ def _index_days(path: Path, rows: list[list[str]], lines: list[int], per_hour: i
                     (d for n in range(366) if _month_day(d := date(2000, 1, 1) + timedelta(n)) == found[:2]), None
                 )
                 if day is None:
-                    raise InputError(f"{place}: month {found[0]}, day {found[1]} is not a date. Mend the record.")
+                    raise InputError(f"{place}: month {found[0]}, day {found[1]} is not a date. Correct the record.")
             else:
                 day += timedelta(2 if _month_day(day) == (2, 28) and found[:2] != (2, 29) else 1)
             if _month_day(day) in days:
@@ -274,7 +274,7 @@ def _index_days(path: Path, rows: list[list[str]], lines: list[int], per_hour: i
         if found != expected:
             raise InputError(
                 f"{place}: month, day and hour are {found}, where {expected} should follow. Records are missing, "
-                "repeated or out of order; hours must run from 1 to 24. Mend the file, or download it again."
+                "repeated or out of order; hours must run from 1 to 24. Correct the file, or download it again."
             )
     if not rows or len(rows) % (24 * per_hour):
         raise InputError(f"{path} is cut short: its {len(rows):,} records end within a day. Download it again.")

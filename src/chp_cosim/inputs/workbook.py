@@ -53,7 +53,7 @@ def _as_csv(path: Path, sheet: Any) -> str:
     for row in sheet.iter_rows(values_only=True):
         if len(rows) == _MAX_ROWS or any(value is not None for value in row[MAX_COLUMNS:]):
             raise InputError(
-                f"{path}: the sheet '{sheet.title}' is past the limit of {_MAX_ROWS:,} rows and {MAX_COLUMNS} columns. "
+                f"{path}: the sheet '{sheet.title}' exceeds the limit of {_MAX_ROWS:,} rows and {MAX_COLUMNS} columns. "
                 "Export fewer at a time."
             )
         cells = [_text(value) for value in row[:MAX_COLUMNS]]

@@ -87,7 +87,7 @@ def duration(run: Run) -> style.Figure | None:
         (flow.far_end(HEAT), (flow.name,), flow.colour, "solid") for flow in into(HEAT)
     ]
     if (run.judged.summary["heat_unmet_kwh"] or 0) > 0:
-        curves.append(("Asked for, unmet included", (*served, *UNSERVED[HEAT]), style.VERMILION, "dot"))
+        curves.append(("Demand, including unmet heat", (*served, *UNSERVED[HEAT]), style.VERMILION, "dot"))
     curves.append(("Heat served", served, style.INK, "solid"))
     traces = []
     for label, names, colour, dash in curves:

@@ -22,20 +22,20 @@ from chp_cosim.report.style import Figure
 FILE_NAME: Final = "report.html"
 _BALANCE: Final = "Supply is above the axis and use below it. Demand that was not served, if any, is hatched."
 _WEEK: Final = (
-    "Areas above the axis are supply, and the line is the demand served. What was not served lies on top of it."
+    "Areas above the axis are supply, and the line is the demand served. Unserved demand is drawn above the line."
 )
 _CAPTIONS: Final = {
-    "sankey": "Over the whole period, with fuel on the higher heating value. Flue and boiler losses are fuel less "
-    "output, and so include the flue gas's latent heat. Every node balances: what is left over is drawn as imbalance.",
+    "sankey": "The flows cover the whole period, with fuel on the higher heating value. Flue and boiler losses are "
+    "fuel minus output, so they include the latent heat of the flue gas. Any residual at a node is drawn as imbalance.",
     "heat": _BALANCE,
     "electricity": _BALANCE,
-    "duration": "Each curve is sorted by itself, so points above one another are not of the same hour.",
+    "duration": "Each curve is sorted separately, so points above one another do not belong to the same hour.",
     "coldest": _WEEK,
     "warmest": _WEEK,
-    "savings": "Missing: the definition lacks a factor that is needed, or there is no baseline to save on.",
+    "savings": "A saving is missing if the definition lacks a factor, or if the baseline's balance is not above zero.",
     "net_zero": "On or above the diagonal, the balance is net zero. Open markers are baselines. "
-    "What lacks a factor, or has a limit other than zero, is left out. "
-    "After Sartori, Napolitano and Voss (2012).",
+    "Definitions that lack a factor, or whose limit is not zero, are left out. "
+    "The chart follows Sartori, Napolitano and Voss (2012).",
 }
 Charts = dict[str, Chart]
 
@@ -121,7 +121,7 @@ def _sections(runs: Sequence[Run], charts: Sequence[Charts]) -> Iterator[Section
     priced = ((run.name, lines) for run in runs if (lines := economic_lines(run.judged.summary)))
     costs = [Text(f"{name}: " * (len(runs) > 1) + f"{'; '.join(lines)}.") for name, lines in priced]
     yield Section("Economics", [*costs, *assessed("economics", folded=False)])
-    relaxed = "A linear relaxation with perfect foresight and no losses: no controller can come out under it."
+    relaxed = "The bound is a linear relaxation with perfect foresight and no losses. No controller can do better."
     if bound := list(assessed("bound", folded=False, caption=relaxed)):
         yield Section("Bound", bound)
     yield Section("Checks and provenance", [*origins.checks(runs), *origins.provenance(runs)])

@@ -99,7 +99,7 @@ def savings(sources: Sources, metric: Metric = "primary_energy", **options: Unpa
 
 
 def savings_of(runs: list[Run], metric: str) -> go.Figure:
-    return _made(verdicts.savings(runs, _checked(metric)), f"a saving on a baseline, and so factors for {metric}")
+    return _made(verdicts.savings(runs, _checked(metric)), f"a baseline and weighting factors for {metric}")
 
 
 def net_zero_balance(sources: Sources, metric: Metric = "primary_energy", **options: Unpack[Options]) -> go.Figure:

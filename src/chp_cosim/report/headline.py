@@ -76,14 +76,14 @@ def cards(run: Run) -> Iterator[Card]:
     for label, key, _ in judged:
         if (saving := summary[f"{key}_saving"]) is not None:
             fair = summary.get(f"{key}_saving_like_for_like")
-            flaws = [f"counts shed load; {cell(fair, '.1%')} like for like"] if fair is not None else []
+            flaws = [f"includes shed load; {cell(fair, '.1%')} like for like"] if fair is not None else []
             flaws += [f"{cell(share, '.1%')} of the {kind} was unmet" for kind, share in unmet.items()]
-            detail = "; ".join(flaws) or f"on the baseline, under {name}"
+            detail = "; ".join(flaws) or f"against the baseline, under {name}"
             yield Card(f"{label} saving", cell(saving, ".1%"), detail, warning=bool(flaws))
     for label, key, unit in judged:
         if (saving := summary.get(f"{key}_saving_as_built")) is not None:
             built = cell(summary[f"as_built_{key}_{unit.lower()}"], ",.0f")
-            detail = f"on the model's own generators, with {built} {unit}"
+            detail = f"against {built} {unit} with the model's own generators"
             yield Card(f"{label} saving, against as built", cell(saving, ".1%"), detail, warning=bool(unmet))
     for label, key, unit in judged:
         if (amount := summary[f"{key}_{unit.lower()}"]) is None:
@@ -142,11 +142,11 @@ def totals(runs: Sequence[Run]) -> Table:
     if len(set(names)) > 1:
         rows.insert(0, ["Definition", *names])
     header = ["", *(_TITLES.get(column["role"], column["run"]) for column in every)]
-    caption = f"Totals over the whole period, weighted under {' or '.join(dict.fromkeys(names))}."
+    caption = f"The totals cover the whole period and are weighted under {' or '.join(dict.fromkeys(names))}."
     if "baseline_shed" in set(data["role"]):
-        caption += " A saving counts electricity that was shed; like for like, the baseline sheds the same loads."
+        caption += " A saving includes shed electricity. In a like-for-like saving, the baseline sheds the same loads."
     if "as_built" in set(data["role"]):
-        caption += " As built is the model with its own generators and controls, as EnergyPlus runs it untouched."
+        caption += " 'As built' is the unchanged model, with its own generators and controls."
     return Table("Totals", header, rows, data, caption)
 
 
@@ -174,7 +174,7 @@ def _unlike(runs: Sequence[Run]) -> Iterator[str]:
 
     facts = [of(run) for run in runs]
     if differing := [key for key in facts[0] if len({each[key] for each in facts} - {None}) > 1]:
-        yield f"The runs differ in {' and '.join(differing)}, so their totals are not comparable as they stand."
+        yield f"The runs differ in {' and '.join(differing)}, so their totals cannot be compared directly."
 
 
 def warnings(runs: Sequence[Run]) -> Notes:

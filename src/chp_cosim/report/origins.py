@@ -26,12 +26,12 @@ def checks(runs: Sequence[Run]) -> Iterator[Block]:
         data = pd.DataFrame(rows, columns=["run", "simulation", "balance", "residual", "limit", "outcome"])
         forms = {"residual": ".3%", "limit": ".2%"}
         columns = [(name.capitalize(), name, forms.get(name, "")) for name in data.columns[1:]]
-        caption = "The residual is the share by which the two sides differ: positive where energy has vanished."
+        caption = "The residual is the share by which supply and use differ. It is positive if supply is larger."
         yield Table.of("Energy balances", data, by_run(runs, columns), caption=caption)
     if meters := [run.name for run in runs if not run.summaries]:
         yield Text(
-            f"{', '.join(meters)}: meter data has no balance check. What its columns leave unexplained is in the "
-            "diagram of energy flows and in the notes."
+            f"{', '.join(meters)}: meter data has no balance check. Energy that the columns do not explain is shown "
+            "in the diagram of energy flows and in the notes."
         )
 
 

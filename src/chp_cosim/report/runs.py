@@ -79,7 +79,7 @@ def named(sources: Sources) -> dict[str, Source]:
             for number, (name, source) in enumerate(zip(names, listed, strict=True), 1)
         }
     if not 1 <= len(found) <= MAX_RUNS:
-        raise InputError(f"A report holds 1 to {MAX_RUNS} runs, and was given {len(found)}. Choose which to compare.")
+        raise InputError(f"A report holds 1 to {MAX_RUNS} runs, but {len(found)} were given. Choose which to compare.")
     return found
 
 
@@ -91,7 +91,7 @@ def _name(source: Source) -> str:
     if isinstance(source, list | tuple) and source:  # one site's files
         return _name(source[0])
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"A report is made of results, their folders, meter files or frames, not {source!r:.80}.")
+        raise InputError(f"A report needs results, result folders, meter files or DataFrames, not {source!r:.80}.")
     path = Path(source).expanduser().resolve()
     return path.name if path.is_dir() else path.stem
 

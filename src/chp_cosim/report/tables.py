@@ -17,13 +17,12 @@ Columns = Sequence[tuple[str, str, str]]
 
 _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
     "break_even": (
-        "Grid CO₂ factor of break-even",
+        "Grid CO₂ factor at which the case and the baseline emit the same",
         (
             ("Definition", "definition", ""),
             ("Against", "against", ""),
             ("Grid factor [g/kWh]", "grid_co2_g_per_kwh", ",.0f"),
-            ("Path", "path", ""),
-            ("Year on the path", "path_year", ".0f"),
+            ("Projection of the grid factor", "path", ""),
             ("Remark", "remark", ""),
         ),
     ),
@@ -67,7 +66,7 @@ _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
             ("Peak [W]", "peak_w", ",.0f"),
             ("Mean", "mean", ".1%"),
             ("Standard deviation", "standard_deviation", ".1%"),
-            ("Top tenth of ramps [%/s]", "ramp_90_percent_per_s", ".2g"),
+            ("90th percentile ramp [%/s]", "ramp_90_percent_per_s", ".2g"),
             ("Steady steps", "steady", ".1%"),
             ("Persistence [s]", "persistence_s", ",.0f"),
         ),
@@ -85,7 +84,7 @@ _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
         ),
     ),
     "bound": (
-        "Against the best that any controller could do",
+        "Gap to the best that any controller could do",
         (
             ("Objective", "objective", ""),
             ("Unit", "unit", ""),
@@ -114,7 +113,7 @@ _SHOWN: Final[dict[str, tuple[str, Columns]]] = {
             ("Price", "price", ",.0f"),
             ("Upkeep a year", "upkeep_per_year", ",.0f"),
             ("Life [years]", "life_years", ".1f"),
-            ("Replaced", "replacements", ".0f"),
+            ("Replacements", "replacements", ".0f"),
             ("Present cost", "present_cost", ",.0f"),
         ),
     ),
@@ -180,7 +179,7 @@ def verdicts(runs: Sequence[Run]) -> Iterator[Table]:
         "Verdict",
         "What would meet it",
     ]
-    caption = f"{INDICATIVE} A range spans the readings of the rules that are in doubt."
+    caption = f"{INDICATIVE} A range covers every interpretation of the rules that are uncertain."
     yield Table("Verdicts", header, rows, data, caption, folded=len(runs) > 2)
     reasons = (("Definition", "definition", ""), ("Verdict in full", "statement", ""))
     conditions = together(runs, [run.judged.conditions.reset_index() for run in runs])
@@ -210,15 +209,15 @@ def definitions(runs: Sequence[Run]) -> Iterator[Table]:
         ("Saving", "saving", ".1%"),
         ("Like for like", "saving_like_for_like", ".1%"),
         ("Verdict", "verdict", ""),
-        ("To zero, a year", "distance_to_zero_per_year", ",.0f"),
+        ("Above zero, per year", "distance_to_zero_per_year", ",.0f"),
     ):
         if data[name].notna().any():
             shown[heading] = [cell(row[name], form) for row in rows]
     shown |= {"Evidence": list(map(_basis, rows)), "What is missing": [row["missing"] or "" for row in rows]}
     caption = (
-        "The balance is weighted demand less weighted supply over the whole period; zero or less is net zero. Evidence "
-        "is that of the weakest factor used, and ? marks an unconfirmed heating value. Check what is unconfirmed "
-        "against the standard before you publish it."
+        "The balance is weighted demand minus weighted supply over the whole period. Zero or less is net zero. The "
+        "evidence is that of the least certain factor used, and ? marks an unconfirmed heating value. Check "
+        "unconfirmed values against the standard before you publish them."
     )
     cells = list(zip(*shown.values(), strict=True))
     yield Table("Balance under each definition", list(shown), cells, data, caption, folded=len(runs) > 2)

@@ -76,7 +76,7 @@ def savings(runs: Sequence[Run], metric: str) -> style.Figure | None:
     if not any(point.row["saving"] for point in points):
         return None
     sheds = any(point.row["saving_like_for_like"] is not None for point in points)
-    series = [("saving", "On the baseline that serves every load", style.BLUE)]
+    series = [("saving", "Against the baseline that serves every load", style.BLUE)]
     series += [("saving_like_for_like", "Like for like: the baseline sheds too", style.ORANGE)] * sheds
     traces: list[dict[str, Any]] = [
         {
