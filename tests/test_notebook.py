@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 
 import nbformat
 import pytest
-from helpers import run, short
+from helpers import ROOT, run, short
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
 
@@ -109,6 +109,34 @@ def test_a_batch_shows_and_plots(kernel):
     page = Page(shown(table, "text/html"))
     assert "2 runs" in page.text and [row[1:3] for row in page.rows if row and "ok" in row] != []
     assert shown(figure, "image/png")
+
+
+@pytest.mark.parametrize(
+    ("name", "pictures", "check"),
+    [
+        ("strategies", 2, "cost_saving.shape == (3, 5) and cost_saving.notna().all(axis=None)"),
+        # The default definition's saving, from `assess` and from `compare`.
+        (
+            "chp-or-heat-pump",
+            2,
+            "abs(saving.at[('en-15603', 'primary_energy'), 'chp'] / 100"
+            " - found.table.at['chp', 'primary_energy_saving']) < 1e-6",
+        ),
+        (
+            "sensitivity",
+            2,
+            "len(runs) == 10 and len(sweep) == 5 and set(effects.loc['cost_saving'].index) == set(ranges)",
+        ),
+    ],
+)
+def test_the_example_notebooks_run_over_two_days(kernel, name, pictures, check):
+    short_run = 'period = {"period.end": "01-02", "period.step_minutes": 15}\nblocks = 2'
+    cells = [cell for cell in nbformat.read(ROOT / "examples" / f"{name}.ipynb", 4).cells if cell.cell_type == "code"]
+    sources = [short_run if "parameters" in cell.metadata.get("tags", []) else cell.source for cell in cells]
+    assert sources.count(short_run) == 1
+    *outputs, checked = execute(kernel, *sources, f"print({check})")
+    assert checked[0].text.strip() == "True"
+    assert sum("image/png" in output.get("data", {}) for cell in outputs for output in cell) == pictures
 
 
 def test_a_breakpoint_on_energyplus_asks_in_the_cell(kernel):
