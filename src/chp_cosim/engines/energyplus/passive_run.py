@@ -15,6 +15,8 @@ from filelock import FileLock, Timeout
 from chp_cosim.base.files import cache_folder, content_hash, prune, write_file
 from chp_cosim.engines.energyplus import series
 from chp_cosim.engines.energyplus.coupling.prepare import Building
+from chp_cosim.engines.energyplus.model.epjson import Model
+from chp_cosim.engines.energyplus.model.timing import PERIOD, own_run_period
 from chp_cosim.engines.energyplus.runtime.process import run_child
 from chp_cosim.engines.energyplus.runtime.recorder import record_channels
 from chp_cosim.engines.energyplus.runtime.wiring import ROWS, Load, Wiring
@@ -27,17 +29,32 @@ _CACHE_MB: Final = 2000
 
 
 def cached(
-    kind: str, scenario: Scenario, building: Building, wiring: Wiring, monitor: Monitor, record: Callable[[], Columns]
+    kind: str,
+    scenario: Scenario,
+    building: Building,
+    wiring: Wiring,
+    monitor: Monitor,
+    record: Callable[[], Columns],
+    *,
+    or_longer: bool = False,
 ) -> Columns:
-    """What ``record`` gives for this model and these channels, from the cache folder ``kind`` if it is there."""
-    model = hashlib.sha256(building.model.dumps() + repr(building.model.places).encode()).hexdigest()
+    """What ``record`` gives for this model and these channels, from the cache folder ``kind`` if it is there.
+
+    With ``or_longer`` it may be the recording of a longer period that starts on the same day.
+    """
+    objects = building.model.objects
+    if or_longer:
+        period = {key: value for key, value in own_run_period(building.model).items() if not key.startswith("end_")}
+        objects = objects | {"RunPeriod": {PERIOD: period}}
+    model = hashlib.sha256(Model(objects).dumps() + repr(building.model.places).encode()).hexdigest()
     read = [content_hash(path) for path in building.side_files.values()]
     key = identify_building(scenario.building, model, read, building.loaded.engine.version, repr(wiring.channels))
     kept = cache_folder(kind) / f"{key}.npz"
     with _only_one(kept, monitor):
         arrays = _fetch(kept)
-        if arrays is None:
-            _keep(kept, arrays := record())
+        if arrays is None or arrays.pop("days") < len(building.days):
+            arrays = record()
+            _keep(kept, arrays | {"days": np.array(len(building.days))})
     return arrays
 
 

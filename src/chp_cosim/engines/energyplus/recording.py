@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from chp_cosim.engines.energyplus import passive_run
+from chp_cosim.engines.energyplus import coarse, passive_run
 from chp_cosim.engines.energyplus.coupling import comfort, electric_loads, equipment_types, meters, rooms
 from chp_cosim.engines.energyplus.coupling.base import Coupling
 from chp_cosim.engines.energyplus.coupling.direct_coupling import DirectCoupling
@@ -23,6 +23,7 @@ from chp_cosim.scenario.scenario import Scenario
 _KEPT: Final = (
     *("heat_w", "hot_water_w", "electricity_demand_w", "loads_w", "pv_electricity_w", "wind_electricity_w"),
     *WEATHER,
+    coarse.SUN,
     *OPTIONAL_POWERS,
     *COMFORT,
 )
@@ -49,7 +50,9 @@ class Survey:
 
 def survey(scenario: Scenario, monitor: Monitor) -> Survey:
     """Record the building's demand, or fetch it. Neither the plant nor load management has any part in it."""
-    building = open_building(scenario)
+    wanted = open_building(scenario)
+    is_coarse = coarse.suits(wanted)
+    building = coarse.coarsen(wanted) if is_coarse else wanted
     wiring, coupling = couple(building, scenario.with_values({"load_management": None}))
     every = [load for _, instances in electric_loads.instances(building.model) for load in instances]
     electric_loads.wire_total(building.model, wiring)
@@ -57,16 +60,17 @@ def survey(scenario: Scenario, monitor: Monitor) -> Survey:
     wiring.channels |= {f"use {load.schedule}": [schedule_value(load.schedule)] for load in every}
     if isinstance(coupling, DirectCoupling):
         rooms.wire(building.model, wiring)
+        wiring.channels[coarse.SUN] = [coarse.SUN_TERM]
     simulate = partial(_simulate, building, wiring, coupling, every, monitor)
-    arrays = passive_run.cached("demand", scenario, building, wiring, monitor, simulate)
+    arrays = passive_run.cached("demand", scenario, building, wiring, monitor, simulate, or_longer=is_coarse)
 
     def part(prefix: str) -> Columns:
         return {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
 
-    schedules = dict(zip(arrays["schedule_names"].tolist(), arrays["schedules"], strict=True))
+    columns, schedules = (coarse.refine(part(prefix), building, wanted.step_minutes) for prefix in ("column ", "use "))
     levels_w = dict(zip(every, arrays["levels_w"].tolist(), strict=True))
     area_m2, warnings = float(arrays["floor_area_m2"]), arrays["warnings"].tolist()
-    return Survey(part("column "), schedules, levels_w, part("fabric "), area_m2, warnings)
+    return Survey(columns, schedules, levels_w, part("fabric "), area_m2, warnings)
 
 
 def _simulate(building: Building, wiring: Wiring, coupling: Coupling, every: list[Load], monitor: Monitor) -> Columns:
@@ -77,14 +81,12 @@ def _simulate(building: Building, wiring: Wiring, coupling: Coupling, every: lis
         comfort.finish(raw, echo)
         warnings = coupling.warnings + equipment_types.unmetered_heat(building.model)
         warnings += meters.account(raw, folder, building.step_s, has_pv=wiring.has_pv)
-    names = list(dict.fromkeys(load.schedule for load in every))
     arrays = {f"column {name}": values for name, values in raw.items() if name in _KEPT}
+    arrays |= {name: values for name, values in raw.items() if name.startswith("use ")}
     if isinstance(coupling, DirectCoupling):
         arrays |= {f"column {name}": values for name, values in rooms.by_step(raw, coupling).items()}
         arrays |= {f"fabric {name}": values for name, values in rooms.fabric(building.model, coupling, echo).items()}
     return arrays | {
-        "schedule_names": np.array(names, str),
-        "schedules": np.array([raw[f"use {name}"] for name in names]),
         "levels_w": np.array(levels_w),
         "floor_area_m2": np.array(echo.floor_area_m2()),
         "warnings": np.array(warnings, str),
