@@ -38,10 +38,15 @@ def assert_agree(fast, slow):
 
 @pytest.mark.parametrize(
     ("preset", "settings"),
-    [("folstad-3", {}), ("folstad-5", {"period__end": "02-19"}), (None, {"control__strategy": "tank-thermostat"})],
+    [
+        ("folstad-3", {}),
+        ("folstad-5", {"period__end": "02-12", "control__dead_band_k": 10}),
+        (None, {"control__strategy": "tank-thermostat"}),
+    ],
 )
 def test_the_house_agrees(preset, settings):
-    """Case 5 needs two weeks: whether its tank passes 75 °C on one afternoon decides 4 % of four days' electricity."""
+    """Case 5 has a wide dead band. With its own, a change of 0.2 % in the tank's volume moves two weeks' electricity
+    by 2 % and the starts by 10 %, so that only a year can be compared."""
     fast, slow = (run(short(preset, engine=engine, **DAYS | settings)) for engine in ("fast", "energyplus"))
     assert_agree(fast, slow)
     assert fast.summary["space_heating_kwh"] == pytest.approx(slow.summary["space_heating_kwh"], rel=0.02)

@@ -21,6 +21,9 @@ from chp_cosim.inputs.weather import COLUMNS
 from chp_cosim.plant.accounts import Columns
 
 STEP_MINUTES: Final = 10
+_AIR_MINUTES: Final = 2
+"""EnergyPlus shortens the air's step to this while a room changes quickly. Without that, an opened window would stay
+open for the whole step and let out too much heat."""
 SUN: Final = "sun_altitude_deg"
 SUN_TERM: Final = Term("Site Solar Altitude Angle", "Environment")
 _AT_END: Final = ("outdoor_c", "wind_m_s", "zone room_c", SUN)
@@ -66,6 +69,8 @@ def coarsen(building: Building) -> Building:
     By default EnergyPlus averages the sun's path over 20 days, or over as many as are left of the period.
     """
     minutes = max(building.step_minutes, STEP_MINUTES)
+    if minutes > building.step_minutes:
+        building.model.only("ConvergenceLimits")["minimum_system_timestep"] = _AIR_MINUTES
     timing.set_timing(building.model, building.days, minutes)
     building.model.only("ShadowCalculation")["shading_calculation_update_frequency"] = 1
     return replace(building, step_minutes=minutes)
