@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION: Final = 1
 _BASELINES: Final = {"baseline": "baseline", "baseline_shed": "baseline-shed"}
+_BITS: Final = 18
+"""The significant binary digits of a stored value: each value and each total is within 0.0004 %."""
+_TEMPERATURE_BITS: Final = 14
+"""Within 0.004 K, up to 128 °C."""
+_EXACT: Final = b"chp-cosim exact"
 
 
 class Result:
@@ -58,6 +63,11 @@ class Result:
 
     @property
     def series(self) -> pd.DataFrame:
+        """One row for each step, indexed by ``time``, which is the start of the step in local standard time.
+
+        A result folder holds it rounded: every value and every total to within 0.0004 %, and temperatures to within
+        0.004 K. The columns of your own sensors and actuators are not rounded.
+        """
         if isinstance(self._series, bytes):
             self._series = peek(self)
         return self._series
@@ -117,14 +127,41 @@ class Result:
         return cls(summary, series, settings, provenance, files, **baselines)
 
 
-def pack(series: pd.DataFrame) -> bytes:
-    """A series as Parquet."""
-    floats = [name for name, kind in series.dtypes.items() if kind.kind == "f"]
+def pack(series: pd.DataFrame, *, exact: bool = False) -> bytes:
+    """A series as Parquet, with its numbers rounded so that they compress well. A cache wants them ``exact``."""
+    columns = {str(name): values.to_numpy() for name, values in series.items()}
+    floats = [name for name, values in columns.items() if values.dtype.kind == "f"]
+    if not exact:
+        columns |= {name: _rounded(name, columns[name]) for name in floats}
+    table = pa.Table.from_pandas(pd.DataFrame(columns, series.index, copy=False), preserve_index=True)
+    if exact:
+        table = table.replace_schema_metadata(table.schema.metadata | {_EXACT: b""})
+    encodings = dict.fromkeys(floats, "BYTE_STREAM_SPLIT") | {"time": "DELTA_BINARY_PACKED"}
     buffer = io.BytesIO()
-    series.to_parquet(
-        buffer, compression="zstd", use_dictionary=False, use_byte_stream_split=floats, row_group_size=131072
+    pq.write_table(
+        table, buffer, compression="zstd", use_dictionary=False, column_encoding=encodings, row_group_size=131072
     )
     return buffer.getvalue()
+
+
+def _rounded(name: str, values: NDArray[Any]) -> NDArray[Any]:
+    """Zeros and signs are kept. A column whose values nearly cancel gets as many bits as its total needs."""
+    if name.startswith(("sensor_", "actuator_")):  # the user's own, whose meaning is not known
+        return values
+    if name.endswith("_c"):
+        return _to_bits(values, _TEMPERATURE_BITS)
+    total = values.sum(dtype=np.float64)
+    for bits in range(_BITS, np.finfo(values.dtype).nmant, 8):
+        rounded = _to_bits(values, bits)
+        if abs(rounded.sum(dtype=np.float64) - total) <= 2.0**-_BITS * abs(total):
+            return rounded
+    return values
+
+
+def _to_bits(values: NDArray[Any], bits: int) -> NDArray[Any]:
+    """Round to so many significant binary digits, by Veltkamp's splitting."""
+    scaled = values * (2.0 ** (np.finfo(values.dtype).nmant + 1 - bits) + 1)
+    return np.asarray(scaled - (scaled - values))
 
 
 def peek(result: Result, keep: Callable[[str, NDArray[Any]], object] | None = None) -> pd.DataFrame:
@@ -161,17 +198,19 @@ def check_target(folder: Path, *, overwrite: bool) -> None:
         raise InputError(f"{folder} cannot be created, as {parent} is not a folder you can write to. Give another.")
 
 
-def write_result(result: Result, folder: Path) -> None:
-    """Fill an existing, empty folder."""
+def write_result(result: Result, folder: Path, *, exact: bool = False) -> None:
+    """Fill an existing, empty folder. A series that was read from a result folder is written as it was."""
     provenance = {**result.provenance, "format_version": FORMAT_VERSION, "files": sorted(result.files)}
     for name, content in (("summary.json", result.summary), ("provenance.json", provenance)):
         (folder / name).write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", "utf-8")
     (folder / "scenario.toml").write_text(tomli_w.dumps(result.settings), "utf-8")
     series = result._series
-    (folder / "series.parquet").write_bytes(series if isinstance(series, bytes) else pack(series))
+    if not isinstance(series, bytes) or (not exact and _EXACT in pq.read_schema(pa.BufferReader(series)).metadata):
+        series = pack(peek(result), exact=exact)
+    (folder / "series.parquet").write_bytes(series)
     for name, data in result.files.items():
         (folder / name).write_bytes(data)
     for key, sub in _BASELINES.items():
         if (baseline := getattr(result, key)) is not None:
             (folder / sub).mkdir()
-            write_result(baseline, folder / sub)
+            write_result(baseline, folder / sub, exact=exact)

@@ -90,9 +90,10 @@ def keep(key: str, result: Result) -> Result:
     if result.provenance["engine"] == "fast":
         _recent.append((key, _copy(result)))
         return _copy(result)
-    packed = Result(dict(result.summary), pack(result.series), result.settings, dict(result.provenance), result.files)
+    series = pack(result.series, exact=True)  # so that the baseline gives the same figures when it is used again
+    packed = Result(dict(result.summary), series, result.settings, dict(result.provenance), result.files)
     with suppress(OSError), new_folder(cache_folder("baselines") / key, overwrite=True) as folder:
-        write_result(packed, folder)
+        write_result(packed, folder, exact=True)
     prune(cache_folder("baselines"), _CACHE_MB)
     return packed
 
