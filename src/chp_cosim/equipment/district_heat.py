@@ -42,7 +42,7 @@ class DistrictHeat(TankCharger):
     keep_c: Keep = 55.0
     """The mean tank temperature that it maintains, at least 3 K below `supply_c`."""
     efficiency: Annotated[Number, Field(ge=0.5, le=1)] = 0.98
-    """The heat delivered, divided by the heat bought. The default is from the Danish Energy Agency (2020). The
+    """The heat delivered, divided by the heat bought. The default is from the Danish Energy Agency (2018). The
     substation's own electricity use is not modelled."""
 
     def initial_state(self, step_s: float, *, on_grid: bool) -> Heater | None:
