@@ -1,15 +1,10 @@
-"""What stands in for a learning agent inside an engine: its score, and on EnergyPlus its controller."""
+"""The score of a learning agent, which an engine adds up between two actions."""
 
-from math import isnan
-from multiprocessing.connection import Client, Connection
-from typing import Any, Final
+from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chp_cosim.control.interface import Command, Observation
-from chp_cosim.control.site_step import SiteStep
-from chp_cosim.control.step import Order, Step
 from chp_cosim.equipment.tank import START_C
 
 Array = NDArray[np.float64]
@@ -61,44 +56,3 @@ class Score:
         sums: list[float] = self.sums.tolist()
         self.sums.fill(0.0)
         return sums
-
-
-class Agent:
-    """Sends the observation and the score down a pipe every ``hold`` steps, and holds the `Order` that comes back.
-
-    ``heat_w`` is the recorded demand, for a building that asks for less when its tank is cold.
-    """
-
-    def __init__(self, address: Any, key: bytes, score: Score, heat_w: Array | None, hold: int, steps: int) -> None:
-        self.address, self.key = address, key
-        self._score, self._heat_w, self._hold, self._steps = score, heat_w, hold, steps
-        self._pipe: Connection | None = None
-        self._command, self._obs, self._burning = Command(), Observation(), False
-
-    def step(self, obs: Observation) -> Command:
-        self._obs, self._score.top_c = obs, obs.tank_c[0]
-        if self._score.number % self._hold == 0:
-            order: Order = self._report().recv()
-            self._command = Command(
-                order.chp_power_w,
-                None if isnan(order.boiler_on) else order.boiler_on > 0,
-                boiler_w=None if isnan(order.boiler_w) else order.boiler_w,
-                battery_w=None if isnan(order.battery_w) else order.battery_w,
-            )
-        return self._command
-
-    def book_plant_step(
-        self, step: Step, net_w: float, chp_fuel_w: float, boiler_fuel_w: float, run_s: float, heat_w: float
-    ) -> None:
-        """The engine calls this after each step. ``net_w`` is demand less generation, without the site's equipment."""
-        score, started, self._burning = self._score, run_s > 0 and not self._burning, run_s > 0
-        grid_w = step.site.bus.grid_w if isinstance(step, SiteStep) else net_w
-        heat_w = heat_w if self._heat_w is None else self._heat_w[score.number]
-        score.book(grid_w, chp_fuel_w, boiler_fuel_w, started, run_s, heat_w)
-        if score.number == self._steps:
-            self._report().close()
-
-    def _report(self) -> Connection:
-        self._pipe = self._pipe or Client(self.address, authkey=self.key)
-        self._pipe.send((self._obs, self._score.take()))
-        return self._pipe
