@@ -41,7 +41,7 @@ def test_a_batch_shares_its_simulations_agrees_with_single_runs_and_resumes():
         alone.baseline.summary,
         alone.baseline_shed.settings,
     )
-    pd.testing.assert_frame_equal(kept.series, alone.series, check_freq=False)
+    pd.testing.assert_frame_equal(kept.series, Result.load(alone.save("alone")).series, check_exact=True)
     assert [path.parent for path in out.rglob("*x-001")] == [out / "runs"]
 
     cells = list(csv.DictReader((out / "results.csv").open()))
