@@ -6,6 +6,7 @@ Every cache of a model, a recording, a baseline or a batch's run has its key fro
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any, Final
 
@@ -109,8 +110,14 @@ def versions(tables: Tables, sources: Iterable[Source], unused: tuple[str, ...] 
     for key, bundled in (("model", models()), ("weather", weathers())):
         if (name := tables.get("building", {}).get(key)) in bundled:
             found[name] = content_hash(bundled[name])
-    libraries = set(_MODELLING).union(*(source.libraries for source in sources))
-    return found | {name: library_version(name) for name in sorted(libraries)}
+    libraries = {name: library_version(name) for source in sources for name in source.libraries}
+    return found | dict(sorted((_modelling_versions() | libraries).items()))
+
+
+@cache
+def _modelling_versions() -> dict[str, str]:
+    """Like our own code, these are taken to stay the same while the process lives."""
+    return {name: library_version(name) for name in _MODELLING}
 
 
 def identify(tables: Tables, sources: Mapping[str, Source], extra: object, unused: tuple[str, ...] = ()) -> str:

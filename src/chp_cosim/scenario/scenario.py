@@ -1,6 +1,5 @@
 """The description of one run."""
 
-import copy
 import os
 import tomllib
 from collections.abc import Container, Iterator, Mapping
@@ -199,7 +198,7 @@ def to_tables(scenario: Section) -> dict[str, Any]:
 
 def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of nested tables with dotted keys set, or removed where the value is ``None``."""
-    merged = copy.deepcopy(dict(data))
+    merged: dict[str, Any] = _copied(dict(data))
     for key, value in overrides.items():
         *tables, name = split_key(key)
         table = merged
@@ -212,6 +211,13 @@ def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> di
         else:
             table[name] = value
     return merged
+
+
+def _copied(value: Any) -> Any:
+    """A copy of the tables and lists in a value. A batch makes several for each run, and ``deepcopy`` is slow."""
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    return [_copied(item) for item in value] if isinstance(value, list) else value
 
 
 def split_key(key: str) -> list[str]:
