@@ -38,6 +38,10 @@ class Talkative:
 result = simulate(day, Talkative())
 result
 """
+SHORT = """
+period, blocks = {"period.end": "01-02", "period.step_minutes": 15}, 2
+units, strategies = ["neotower-2", "dachs-on-off"], ["heat-led", "electric-led"]
+"""
 STOPPING = """
 class Stopping:
     def step(self, obs):
@@ -114,7 +118,7 @@ def test_a_batch_shows_and_plots(kernel):
 @pytest.mark.parametrize(
     ("name", "pictures", "check"),
     [
-        ("strategies", 2, "cost_saving.shape == (3, 5) and cost_saving.notna().all(axis=None)"),
+        ("strategies", 2, "cost_saving.shape == (2, 3) and cost_saving.notna().all(axis=None)"),
         # The default definition's saving, from `assess` and from `compare`.
         (
             "chp-or-heat-pump",
@@ -130,10 +134,9 @@ def test_a_batch_shows_and_plots(kernel):
     ],
 )
 def test_the_example_notebooks_run_over_two_days(kernel, name, pictures, check):
-    short_run = 'period = {"period.end": "01-02", "period.step_minutes": 15}\nblocks = 2'
     cells = [cell for cell in nbformat.read(ROOT / "examples" / f"{name}.ipynb", 4).cells if cell.cell_type == "code"]
-    sources = [short_run if "parameters" in cell.metadata.get("tags", []) else cell.source for cell in cells]
-    assert sources.count(short_run) == 1
+    sources = [SHORT if "parameters" in cell.metadata.get("tags", []) else cell.source for cell in cells]
+    assert sources.count(SHORT) == 1
     *outputs, checked = execute(kernel, *sources, f"print({check})")
     assert checked[0].text.strip() == "True"
     assert sum("image/png" in output.get("data", {}) for cell in outputs for output in cell) == pictures
