@@ -1,11 +1,11 @@
-"""A scenario as a Gymnasium environment (the ``gym`` extra). Importing this registers ``chp_cosim/Chp-v0``."""
+"""A scenario as a Gymnasium environment (the ``gym`` extra). Importing it registers ``chp_cosim/Chp-v0``."""
 
 from chp_cosim.base.errors import InputError
 
 try:
     import gymnasium
 except ImportError:
-    raise InputError("This needs Gymnasium. Install it with: pip install 'chp-cosim[gym]'") from None
+    raise InputError("chp_cosim.gym needs Gymnasium. Install it with: pip install 'chp-cosim[gym]'") from None
 
 from chp_cosim.gym.env import ChpEnv
 

@@ -14,7 +14,7 @@ import pandas as pd
 from chp_cosim.base.errors import InputError, suggest
 from chp_cosim.control.agent import AMOUNTS
 from chp_cosim.control.interface import ChpMode, Observation
-from chp_cosim.gym.spaces import FEATURES, LIMIT, Actions, OwnObservation, features
+from chp_cosim.gym.spaces import FEATURES, LIMIT, WHY_NAN, Actions, OwnObservation, features
 from chp_cosim.gym.task import FIGURES, Episode, Task
 from chp_cosim.results.columns import TANK_COLUMNS
 from chp_cosim.results.result import Result
@@ -88,12 +88,17 @@ class ChpEnv(gymnasium.Env[Any, Any]):
         if not _is_number(unmet_penalty) or unmet_penalty < 0:
             raise InputError(f"unmet_penalty must be a number of 0 or more, not {unmet_penalty!r:.100}.")
         if observation is None and observation_space is not None:
-            raise InputError("observation_space describes your own observation function. Give that as observation.")
+            raise InputError(
+                "observation_space is only for your own observation function. Pass that function as observation, or "
+                "leave observation_space out."
+            )
         self._task = task = Task(scenario, name, unmet_penalty)
         hold = step_minutes * 60 / task.step_s if _is_number(step_minutes) else 0
         self._hold = round(hold)
         if self._hold < 1 or abs(self._hold - hold) > 1e-6 or task.steps_a_day % self._hold:
-            raise InputError(f"step_minutes must divide the day, in whole steps of {task.step_s / 60:g} min.")
+            raise InputError(
+                f"step_minutes must divide the day, and be a multiple of the scenario's step ({task.step_s / 60:g})."
+            )
         length = len(task.days) if episode_days is None else episode_days
         if length not in range(1, len(task.days) + 1):
             raise InputError(f"episode_days must be a whole number from 1 to the period's {len(task.days)} days.")
@@ -138,7 +143,8 @@ class ChpEnv(gymnasium.Env[Any, Any]):
             if day.isoformat()[5:] == start:
                 return number
         raise InputError(
-            f'An episode can start from "{days[0]:%m-%d}" to "{days[-1]:%m-%d}", as month and day, not {start!r:.100}.'
+            f'The start of an episode must be a month and day from "{days[0]:%m-%d}" to "{days[-1]:%m-%d}", '
+            f"not {start!r:.100}."
         )
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
@@ -201,8 +207,8 @@ def _is_number(value: object) -> bool:
 def _checked(reward: Any, obs: Observation) -> float:
     if not _is_number(reward):
         raise InputError(
-            f"At {obs.time:%Y-%m-%d %H:%M} the reward function gave {reward!r:.100}, where a finite number is needed. "
-            "A price or a room temperature that the scenario lacks is NaN."
+            f"At {obs.time:%Y-%m-%d %H:%M} the reward function returned {reward!r:.100}, but it must return a finite "
+            f"number. {WHY_NAN}"
         )
     return float(reward)
 

@@ -19,6 +19,7 @@ FEATURES: Final = (
     *("hour_sine", "hour_cosine", "weekend", "import_weight", "export_weight"),
 )
 LIMIT: Final = 10.0
+WHY_NAN: Final = "Note that a price or a room temperature is NaN if the scenario has none."
 _KINDS: Final = ("continuous", "on-off")
 _OFF_BELOW: Final = -0.9
 _LEVELS: Final = {"chp": {0: -1.0, 1: 1.0}, "boiler": {0: -1.0, 1: 1.0}, "battery": {0: 0.0, 1: 1.0, 2: -1.0}}
@@ -55,7 +56,7 @@ class Actions:
         except (TypeError, ValueError, KeyError):
             valid = False
         if not valid:
-            raise InputError(f"An action is {self._described()}, not {action!r:.100}.")
+            raise InputError(f"An action must be {self._described()}, not {action!r:.100}.")
         order, ratings = self._order, self._ratings
         order.chp_power_w = ratings.chp_power_w * _share(values[0])
         if self._boiler:
@@ -118,8 +119,8 @@ class OwnObservation:
         values = _numbers(seen, space.dtype)
         if values.shape != space.shape or not np.isfinite(values).all():
             raise InputError(
-                f"At {obs.time:%Y-%m-%d %H:%M} the observation function gave {seen!r:.200}, where finite numbers of "
-                f"shape {space.shape} are needed. A price or a room temperature that the scenario lacks is NaN."
+                f"At {obs.time:%Y-%m-%d %H:%M} the observation function returned {seen!r:.200}, but it must return "
+                f"finite numbers of shape {space.shape}. {WHY_NAN}"
             )
         return values
 
@@ -129,5 +130,6 @@ def _numbers(seen: Any, kind: Any) -> NDArray[Any]:
         return np.array(seen, kind, ndmin=1)
     except (TypeError, ValueError):
         raise InputError(
-            f"The observation function gave {seen!r:.200}. Return a flat list of numbers, or give observation_space."
+            f"The observation function returned {seen!r:.200}. Return a flat list of numbers, or give "
+            "observation_space."
         ) from None

@@ -40,7 +40,10 @@ class Task:
 
     def __init__(self, scenario: Scenario, reward: str | None, unmet_penalty: float) -> None:
         if not foresight.is_linear(scenario):
-            raise InputError("ChpEnv takes a plant on the grid, with PV, wind and a battery at most. Remove the rest.")
+            raise InputError(
+                "ChpEnv needs a site that is connected to the grid, and whose only other equipment is PV, wind and a "
+                "battery. Remove the other tables of equipment from the scenario."
+            )
         scenario = scenario.with_values({"control": {"strategy": f"{factory.FROM_PYTHON}Agent"}})
         self.scenario = scenario = resolve(scenario, Monitor())
         assert scenario.period.year is not None
@@ -110,8 +113,8 @@ class Task:
         value = judge(outcome.series, self.scenario, outcome.facts["floor_area_m2"])[FIGURES[self._reward]]
         if value is None:
             raise InputError(
-                f"ChpEnv's reward cannot be added up to {FIGURES[self._reward]}, as the building uses a fuel that has "
-                "no price or factor. `chp-cosim assess` on a run of this scenario names it."
+                f"ChpEnv cannot calculate {FIGURES[self._reward]} for its reward, because the building uses a fuel "
+                "that has no price or factor. To see which fuel, use `chp-cosim assess` on a run of this scenario."
             )
         return float(value)
 
@@ -120,7 +123,7 @@ class Task:
         if scenario.engine == "fast" and self.days[days] != self.days:
             note = (
                 f"This episode was cut from a recording of {period.start} to {period.end}. A run of its own days "
-                "starts the building afresh, and can differ."
+                "starts the building from a new warm-up, so its results can differ."
             )
             outcome = replace(outcome, notes=[*outcome.notes, note] if scenario.demand is None else outcome.notes)
             if scenario.has_site:  # the recording's figures for PV and wind are those of the whole period
@@ -135,7 +138,7 @@ def _is_direct(scenario: Scenario) -> bool:
     model = open_building(scenario).model
     if has_own_chp(model):
         raise InputError(
-            f"{scenario.building.model} has a CHP plant of its own, and ChpEnv cannot tell how much heat that "
-            "withholds. Take the plant out of the model, and describe it in [chp], [tank] and [boiler]."
+            f"{scenario.building.model} has a CHP plant of its own, and ChpEnv cannot tell how much heat that plant "
+            "fails to supply. Take the plant out of the model, and describe it in [chp], [tank] and [boiler]."
         )
     return is_direct(model)

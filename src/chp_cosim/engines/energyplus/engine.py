@@ -79,8 +79,8 @@ def _own_sizes(scenario: Scenario, building: Building) -> Scenario:
     for key, size in given.items():
         if size and size != values[key]:
             raise InputError(
-                f"{key} = {size:g}, but the model's own plant is used, and has {values[key]:g}. Leave the key out, and "
-                "change the model or use [building.edit]."
+                f"{key} = {size:g}, but the model's own plant is used, and its value is {values[key]:g}. Leave the "
+                "key out. To change that size, edit the model or use [building.edit]."
             )
     burner_w = scenario.baseline.boiler_capacity_w or max(5 * own.rated_power_w, sizes.HOUSE[sizes.BOILER])
     values[sizes.BOILER] = (scenario.boiler.capacity_w or burner_w) if scenario.control.strategy == "boiler-only" else 0
@@ -95,8 +95,8 @@ def _own_fuel(scenario: Scenario, own: OwnPlant) -> dict[str, Any]:
         return {"chp.fuel": "hydrogen", "chp.fuel_composition": gases}
     if scenario.chp.fuel == "hydrogen":
         raise InputError(
-            f"chp.fuel = \"hydrogen\", but the model's own CHP '{own.chp}' burns another fuel. Leave the key out, and "
-            "change its Generator:FuelSupply."
+            f"chp.fuel = \"hydrogen\", but the model's own CHP '{own.chp}' burns another fuel. Leave the key out. To "
+            "change the fuel, edit the model's Generator:FuelSupply."
         )
     return {"chp.fuel_composition": gases}
 

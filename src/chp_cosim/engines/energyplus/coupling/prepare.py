@@ -66,7 +66,7 @@ class Building:
             files[self.file_name] = to_idf(self.model, self.loaded.engine).encode() if as_idf else self.model.dumps()
         except Unreadable as error:
             raise SimulationError(
-                f"EnergyPlus {self.loaded.engine.version} refuses the model with the plant:\n{error}"
+                f"EnergyPlus {self.loaded.engine.version} rejects the model after the plant was added:\n{error}"
             ) from None
         for name, content in (*files.items(), ("weather.epw", self.weather.clean_epw())):
             (folder / name).write_bytes(content)
@@ -106,7 +106,7 @@ class Assembly:
         if "produced_w" in self.wiring.channels or isinstance(self.coupling, OwnPlantCoupling):
             found["electricity"] = (
                 "The likely cause is a part of the model's own electric load centres, such as a converter or a "
-                "transformer, whose loss EnergyPlus meters and does not report. Try the model without it."
+                "transformer, whose loss EnergyPlus meters and does not report. Try the model without that part."
             )
         return found
 
@@ -138,7 +138,7 @@ def couple(building: Building, scenario: Scenario) -> tuple[Wiring, Coupling]:
         coupling = OwnPlantCoupling(model, wiring, settings, baseline_boiler_w=burner_w)
     elif settings.chp_name or settings.tank_name:
         raise InputError(
-            "building.chp_name and tank_name are for a model with its own Generator:MicroCHP. Remove them."
+            "building.chp_name and tank_name apply only to a model with its own Generator:MicroCHP. Remove these keys."
         )
     else:
         coupling = (
@@ -148,7 +148,7 @@ def couple(building: Building, scenario: Scenario) -> tuple[Wiring, Coupling]:
         )
     if not isinstance(coupling, DemandCoupling) and (settings.couple != ("*",) or settings.leave):
         raise InputError(
-            f"building.couple and leave do not apply to this model ({coupling.name} coupling). Remove them."
+            f"building.couple and leave do not apply to this model ({coupling.name} coupling). Remove these keys."
         )
     building.notes.extend([*coupling.notes, *limit_heating(model, settings.heating_season)])
     building.notes.extend(household.check(model, scenario))

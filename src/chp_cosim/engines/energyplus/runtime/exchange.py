@@ -70,7 +70,8 @@ class _Ahead(NamedTuple):
     loads_w: float
 
 
-class _Actuators(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class _Actuators:
     """The handle of each of the plant's actuators, and -1 for one that it lacks."""
 
     chp: int = -1
@@ -316,7 +317,9 @@ class _Exchange:
         step = self.step
         engine_day, day = (self.api.call("month"), self.api.call("dayOfMonth")), (step.obs.month, step.obs.day)
         if engine_day != day:
-            raise SimulationError(f"EnergyPlus is on month and day {engine_day}, where {day} was expected.")
+            raise SimulationError(
+                f"EnergyPlus is on month and day {engine_day}, but {day} was expected. Please report this fault."
+            )
         self.rows.tofile(self.file)
         self.rows = array("d")
         child.send("progress", step.day / len(step.days))

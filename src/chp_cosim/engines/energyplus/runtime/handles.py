@@ -9,6 +9,8 @@ from chp_cosim.engines.energyplus.runtime.api import Api
 from chp_cosim.engines.energyplus.runtime.gather import Gather, gatherer
 from chp_cosim.engines.energyplus.runtime.wiring import Actuator, Term
 
+_HOW_TO_LIST = "`chp-cosim inspect MODEL --search WORD` lists those that the model has."
+
 
 class Handles:
     """Collects every name that the engine does not know, so that one message can report them all."""
@@ -48,6 +50,4 @@ class Handles:
             near = get_close_matches(", ".join(name).lower(), known, n=2, cutoff=0.75)
             hint = f" Did you mean {' or '.join(str(known[n]) for n in near)}?" if near else ""
             lines.append(f"  {'actuator' if kind == 'Actuator' else 'sensor'} {tuple(name)}.{hint}")
-        raise InputError(
-            "\n".join(["The model has no:", *lines[:20], "`chp-cosim inspect MODEL --search WORD` lists what it has."])
-        )
+        raise InputError("\n".join(["The model lacks these sensors or actuators:", *lines[:20], _HOW_TO_LIST]))

@@ -39,7 +39,10 @@ class LoadActuators:
             for load in loads:
                 design_w = design_level_w(api, load)
                 if isnan(design_w):
-                    raise InputError(f"The load '{load.key}' cannot be shed. Leave it out of [load_management].")
+                    raise InputError(
+                        f"The load '{load.key}' cannot be shed or shifted, because EnergyPlus does not report its "
+                        "design level. Leave it out of [load_management]."
+                    )
                 actuator = handles.actuator(Actuator(load.kind, "Electricity Rate", load.key))
                 self.groups[-1].append((actuator, schedules.index(load.schedule), design_w))
                 weights[schedules.index(load.schedule)] += design_w * load.multiplier

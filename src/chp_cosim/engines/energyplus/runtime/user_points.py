@@ -22,7 +22,7 @@ def _declared(controller: object, attribute: str) -> dict[str, Any]:
     ):
         raise InputError(
             f"{type(controller).__name__}.{attribute} must be a dict from your own names to ({', '.join(form)}), "
-            f"not {found!r:.200}. If it is for something else, give it another name."
+            f"not {found!r:.200}. If the attribute has another purpose, rename it."
         )
     return dict(found)
 
@@ -39,7 +39,7 @@ class UserPoints:
             if owner := taken.get(tuple(part.upper() for part in actuator)):
                 raise InputError(
                     f"The controller's actuator '{name}', {tuple(actuator)}, is also driven by {owner}, which would "
-                    "silently win. Remove one of the two."
+                    "override the controller's values. Remove one of the two."
                 )
 
     def bind(self, handles: Handles) -> None:
