@@ -140,7 +140,8 @@ class Stepper:
         columns: dict[str, Any] = {power.name: loop.powers[power] for power in Power}
         columns |= {state.name: loop.states[state] for state in State} | {flag.name: loop.flags[flag] for flag in Flag}
         columns |= dict(zip(TANK_COLUMNS, loop.tank_c, strict=True))
-        columns |= {name: values.copy() for name, values in self.demand.untouched.items()}
+        for name, values in self.demand.untouched.items():  # other runs share these; the uses are replaced below
+            columns[name] = values if name in end_uses.USES else values.copy()
         columns["outdoor_c"] = given.weather[:, Weather.outdoor_c].copy()
         if loop.has_house:
             columns |= {"too_cold_k": loop.house.too_cold_k, "too_warm_k": loop.house.too_warm_k}

@@ -129,13 +129,17 @@ def _slot(context: Any, builder: Any, address: Any, offset: int, kind: Any) -> A
     return builder.bitcast(place, context.get_data_type(kind).as_pointer())
 
 
+def _fixed(context: Any, builder: Any, address: Any, offset: int, kind: Any) -> Any:
+    """An address or a length. Compiled code never replaces these, so LLVM need not read them again after each store."""
+    value = builder.load(_slot(context, builder, address, offset, kind))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
 def _array(context: Any, builder: Any, address: Any, field: Field, kind: Any) -> Any:
     """A view that owns nothing, from the address and the shape in the slots."""
-    data = builder.load(_slot(context, builder, address, field.offset, types.CPointer(kind.dtype)))
-    shape = [
-        builder.load(_slot(context, builder, address, field.offset + 8 * (axis + 1), types.intp))
-        for axis in range(kind.ndim)
-    ]
+    data = _fixed(context, builder, address, field.offset, types.CPointer(kind.dtype))
+    shape = [_fixed(context, builder, address, field.offset + 8 * (axis + 1), types.intp) for axis in range(kind.ndim)]
     strides = [context.get_constant(types.intp, np.dtype(field.detail[0]).itemsize)]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
@@ -153,6 +157,8 @@ def _get(context: Any, builder: Any, owner: ObjectType, address: Any, name: str)
     field, kind = owner.fields[name], owner.field_type(name)
     if field.kind == "array":
         return imputils.impl_ret_borrowed(context, builder, kind, _array(context, builder, address, field, kind))
+    if field.kind == "object":
+        return _fixed(context, builder, address, field.offset, kind)
     return context.unpack_value(builder, kind, _slot(context, builder, address, field.offset, kind))
 
 
@@ -182,3 +188,18 @@ def call(_context: Any, function: Any, argument: Any) -> Any:
         builder.call(builder.inttoptr(values[0], kind.as_pointer()), [values[1]])
 
     return types.void(types.int64, types.int64), lower
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_context: Any, series: Any, step: Any) -> Any:
+    """Ask for an array's row to be loaded into the cache. No address can make this fail."""
+
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        array, whole = context.make_array(series)(context, builder, values[0]), llvm.IntType(32)
+        offset = builder.mul(values[1], builder.extract_value(array.strides, 0))
+        place = cgutils.pointer_add(builder, array.data, offset, cgutils.voidptr_t)
+        kind = llvm.FunctionType(llvm.VoidType(), [cgutils.voidptr_t, whole, whole, whole])
+        read, keep, data = whole(0), whole(3), whole(1)
+        builder.call(builder.module.declare_intrinsic("llvm.prefetch", [place.type], kind), [place, read, keep, data])
+
+    return types.void(series, types.int64), lower

@@ -28,6 +28,7 @@ from chp_cosim.base.files import cache_folder, digest, prune, sha256, write_file
 from chp_cosim.control.interface import Command
 from chp_cosim.engines.fast.compiler import commands, functions, guards, lowering
 from chp_cosim.engines.fast.compiler.mirror import Layout, Mirror
+from chp_cosim.engines.fast.physics.hints import prefetch
 
 _CACHE_MB: Final = 100
 _PREAMBLES: Final = ("Failed in", "During:", "Resolution failure")
@@ -79,7 +80,7 @@ def _build(source: str, main: Any, layouts: tuple[Layout, ...], options: dict[st
     with _LOCK:
         if key not in _programs:
             path = cache_folder("compiled") / key / "program.py"
-            unit = lowering.Unit(key, options, {id(Command): commands.command})
+            unit = lowering.Unit(key, options, {id(Command): commands.command, id(prefetch): lowering.prefetch})
             module = sys.modules[f"chp_cosim_program_{key}"] = ModuleType(f"chp_cosim_program_{key}")
             views = zip(("first", "second", "third"), layouts, strict=False)
             vars(module).update({name: lowering.at(unit.type_of(layout)) for name, layout in views})

@@ -12,6 +12,7 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
+from chp_cosim.engines.fast.physics.hints import prefetch
 from chp_cosim.results.comfort import COLD_BELOW_C, WARM_ABOVE_C
 
 Array = NDArray[np.float64]
@@ -86,6 +87,19 @@ class House:
         slab_w_per_k = zones.slab_w_per_k + zones.valve_w_per_k
         self.slab_k_per_w = -np.expm1(-slab_w_per_k * step_s / zones.slab_j_per_k) / slab_w_per_k
         self.opening_per_k = 1.0 / zones.throttling_k
+
+    def prefetch(self, step: int) -> None:
+        record = self.record
+        prefetch(record.room_c, step)
+        prefetch(record.opening, step)
+        prefetch(record.floor_return_c, step)
+        prefetch(record.spare_k, step)
+        prefetch(record.comfort_share, step)
+        prefetch(record.gain_w, step)
+        prefetch(record.outdoor_c, step)
+        prefetch(record.tap_w_per_k, step)
+        prefetch(record.tap_c, step)
+        prefetch(record.mains_c, step)
 
     def ask(self, step: int, supply_c: float, recorded_supply_c: float) -> None:
         zones, record = self.zones, self.record

@@ -14,6 +14,7 @@ from chp_cosim.control.shedding import Shedder
 from chp_cosim.control.shifting import Shifter
 from chp_cosim.control.step import Step
 from chp_cosim.engines.fast.physics.chp import NO_UNIT, Chp
+from chp_cosim.engines.fast.physics.hints import AHEAD, EVERY, prefetch
 from chp_cosim.engines.fast.physics.house import House
 from chp_cosim.engines.fast.physics.tank import Tank
 from chp_cosim.equipment import boiler
@@ -152,6 +153,8 @@ class Loop:
         chp, step, governor, now = self.chp, self.step, self.step.governor, self.step.number
         warm_up_s = normal_s = cool_down_s = flow_kg_s = 0.0
         starts = tripped = fired = 0
+        if now % EVERY == 0:
+            self._prefetch(now + AHEAD)
         for _ in range(self.ticks):
             self._tick()
             warm_up_s += chp.warm_up_s
@@ -191,6 +194,22 @@ class Loop:
         step.advance()
         if step.number < self.steps:
             self.observe()
+
+    def _prefetch(self, step: int) -> None:
+        prefetch(self.inputs.electricity_w, step)
+        prefetch(self.inputs.foreseen_w, step)
+        prefetch(self.inputs.weather, step)
+        for row in range(_POWERS):
+            prefetch(self.powers[row], step)
+        for node in range(NODES):
+            prefetch(self.tank_c[node], step)
+        for row in range(len(self.states)):
+            prefetch(self.states[row], step)
+        if self.has_house:
+            self.house.prefetch(step)
+        else:
+            prefetch(self.inputs.heat_w, step)
+            prefetch(self.inputs.hot_water_w, step)
 
     def _mode(self) -> int:
         chp = self.chp
