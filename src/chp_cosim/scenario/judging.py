@@ -172,15 +172,10 @@ class AssessmentSettings(Section):
     allocation: AllocationMethod | None = None
     """The method that divides the CHP unit's fuel between electricity and heat, for step A."""
     grid_region: Annotated[Word, AfterValidator(_region)] | None = None
-    """A region whose mean CO2 factor of 2024 replaces each definition's factor for grid electricity and credited
-    export.
+    """A bundled region, by name or code, as in ``norway`` or ``no``. Its mean CO2 factor of 2024 replaces each
+    definition's factor for grid electricity and for credited export.
 
-    The regions, with their codes and g/kWh, are ``norway`` (``no``, 31), ``sweden`` (``se``, 36), ``switzerland``
-    (``ch``, 37), ``france`` (``fr``, 44), ``finland`` (``fi``, 72), ``denmark`` (``dk``, 143), ``spain`` (``es``, 146),
-    ``european-union`` (``eu``, 213), ``united-kingdom`` (``uk``, 216), ``netherlands`` (``nl``, 253), ``italy``
-    (``it``, 288), ``estonia`` (``ee``, 341), ``germany`` (``de``, 342), ``united-states`` (``us``, 384) and ``poland``
-    (``pl``, 615). The figures are Ember's, as quoted by CO2.js. A definition whose CO2 limit is not zero, such as
-    ``france-re2020``, keeps the factors for which that limit was set.
+    A definition whose CO2 limit is not zero, such as ``france-re2020``, keeps the factors for which that limit was set.
     """
     methane_gwp: Annotated[Number, Field(ge=0, le=200)] = 29.8
     """The global warming potential of unburnt methane, in kg of CO2 per kg. The default is that of fossil methane over
