@@ -148,7 +148,7 @@ def test_the_grids_path(grid, first, last):
         ({}, {"grid": 0.3}, "not kg/kWh"),
         ({}, {"grid": "26=300"}, "four digits"),
         ({}, {"grid": "2030=300,2030=20"}, "each year once"),
-        ({"assessment.year": 2020}, {"grid": "2030=300,2040=20"}, "begins in 2030"),
+        ({"assessment.year": 2020}, {"grid": "2030=300,2040=20"}, "begin in 2030"),
         ({}, {"co2_factors": "doe-2015"}, "no CO2 factors"),
         ({}, {"emitters": "radiator"}, "radiators"),
         ({"grid.connected": False}, {}, "Remove grid.connected"),

@@ -102,7 +102,7 @@ def test_mpc_refuses_by_name_what_it_cannot_value(name, reason):
         foresight.check(scenario)
         return
     with pytest.raises(
-        InputError, match=f"mpc cannot calculate the primary energy of each step under {name}, as .*({reason})"
+        InputError, match=f"mpc cannot calculate the primary energy of each step under {name}, because .*({reason})"
     ):
         foresight.check(scenario)
 
@@ -159,7 +159,7 @@ def test_a_definition_survives_the_journey_to_a_cluster(name):
         ({"co2": {"grid": 400}, "uses": ["lights"]}, "'lighting'"),
         ({"co2": {"grid": 400}, "least_renewable_share": 0.4}, "needs .renewable_primary_energy"),
         ({"co2": {"grid": 400}, "readings": {"a": {"note": "b"}}}, "changes nothing"),
-        ({"co2": {"grid": 400}, "readings": {"a": {"note": "b", "primary_energy": {"grid": 2}}}}, "lacks"),
+        ({"co2": {"grid": 400}, "readings": {"a": {"note": "b", "primary_energy": {"grid": 2}}}}, "has no such table"),
         ({"co2": {"grid": 400}, "readings": {"a": {"note": "b", "co2": {"grid": 0.4}}}}, "looks like kg/kWh"),
     ],
 )

@@ -180,6 +180,6 @@ def break_even_table(
         elif year == min(path):
             remark = "The case emits more than the baseline in every year of the projection."
         else:
-            remark = f"The case emits less than the baseline before {year}, and more from then on."
+            remark = f"On the projected grid, the case emits less than the baseline only before {year}."
         rows.append([name, against, factor, path_name, year, remark])
     return pd.DataFrame(rows, columns=columns).astype({"path_year": "Int64"}).set_index("definition")

@@ -73,7 +73,9 @@ def _verdict(flows: Flows, judge: Judge, conditions: Sequence[Condition], need: 
         opening,
         remedy and f"It would be met with {remedy}" if math.isfinite(kwh) else remedy[:1].upper() + remedy[1:],
     ]
-    sentences.append((deciding.doubts and deciding.verdict and f"The result depends on: {deciding.doubts}") or "")
+    sentences.append(
+        (deciding.doubts and deciding.verdict and f"The range is due to uncertainty about {deciding.doubts}") or ""
+    )
     if judge.definition.divides_heating and judge.settings.geographic_factor is None and deciding.verdict:
         sentences.append("The geographic_factor is taken as 1")
     unchecked = "; ".join(judge.definition.unchecked)
