@@ -188,14 +188,14 @@ def check_target(folder: Path, *, overwrite: bool) -> None:
         raise InputError(f"{folder} is a file. Give a new folder for the result.")
     if folder.is_dir():
         if Path.cwd().is_relative_to(folder.resolve()):
-            raise InputError(f"{folder} holds the working folder. Give a new folder for the result.")
+            raise InputError(f"{folder} contains the current working directory. Give a new folder for the result.")
         if any(folder.iterdir()) and not is_result(folder):
             raise InputError(f"{folder} holds files that are not a result. Give a new or empty folder.")
         if is_result(folder) and not overwrite:
             raise InputError(f"{folder} holds a result already. Give another folder, or pass --overwrite.")
     parent = next(p for p in folder.absolute().parents if p.exists())
     if not parent.is_dir() or not os.access(parent, os.W_OK):
-        raise InputError(f"{folder} cannot be created, as {parent} is not a folder you can write to. Give another.")
+        raise InputError(f"{folder} cannot be created, because you cannot write to {parent}. Give another folder.")
 
 
 def write_result(result: Result, folder: Path, *, exact: bool = False) -> None:

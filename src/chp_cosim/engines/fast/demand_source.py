@@ -69,8 +69,8 @@ def nearest_step_s(minutes: float) -> float | None:
 def checked_step_s(minutes: float) -> float:
     if (step_s := nearest_step_s(minutes)) is None:
         raise InputError(
-            f"period.step_minutes = {minutes:g}: the fast engine takes whole minutes that divide the hour, or whole "
-            "milliseconds that divide the minute. For one second, write 0.0167."
+            f"period.step_minutes = {minutes:g} is not possible. The fast engine takes steps of whole minutes that "
+            "divide the hour, or of whole milliseconds that divide the minute. For one second, write 0.0167."
         )
     return step_s
 

@@ -126,7 +126,7 @@ def _compile(controller: Controller) -> tuple[tuple[Drive, Mirror] | None, str |
     except InputError:
         if hasattr(controller, "compiled"):
             raise
-        return None, "what was changed in the built-in strategy cannot be compiled"
+        return None, "the changes to the built-in strategy cannot be compiled"
 
 
 def _run_compiled(stepper: Stepper, program: Drive, controller: Mirror, monitor: Monitor) -> str | None:
@@ -166,5 +166,5 @@ def _refuse_extras(controller: object) -> None:
             name = getattr(controller, "__name__", type(controller).__name__)
             raise InputError(
                 f"The controller {name} declares EnergyPlus {kind}, and the fast engine has none. "
-                f'Set engine = "energyplus", or take out its `{kind}`.'
+                f'Set engine = "energyplus", or remove its `{kind}` attribute.'
             )

@@ -33,11 +33,17 @@ def open_file(scenario: Scenario) -> "FileSource":
     assert scenario.demand is not None
     building, plain = scenario.building, Building()
     if unused := [key for key, value in building if key not in _IN_USE and value != getattr(plain, key)]:
-        raise InputError(f"building.{unused[0]} is for a building model, and [demand] takes its place. Remove one.")
+        raise InputError(
+            f"building.{unused[0]} is for a building model, but a scenario with [demand] uses no model. Remove that "
+            "key or the [demand] table."
+        )
     if building.supply_c < building.return_c + 5:
-        raise InputError("building.return_c must be at least 5 K under building.supply_c. Change one of them.")
+        raise InputError("building.return_c must be at least 5 K below building.supply_c. Change one of them.")
     if scenario.load_management.mode != "none":
-        raise InputError("[load_management] needs a model's appliances, and [demand] has none. Remove it.")
+        raise InputError(
+            "[load_management] needs a model's appliances, but a scenario with [demand] uses no model. Remove the "
+            "[load_management] table."
+        )
     weather = weather_file(building.weather)
     return _open(scenario.demand, scenario.period, weather, tuple(map(content_hash, (weather, *scenario.demand.files))))
 
@@ -85,9 +91,11 @@ class FileSource:
             return period.days(first.year + (period.start < f"{first:%m-%d}"))
         days = [first + timedelta(n) for n in range((end - first).days)]
         if not days:
-            raise InputError(f"{self.path} covers no whole day, from midnight to midnight. Extend it.")
+            raise InputError(f"{self.path} covers no whole day, from midnight to midnight. Give a longer file.")
         if len({(day.month, day.day) for day in days}) < len(days):
-            raise InputError(f"{self.path} covers more than a year. Choose one with period.year.")
+            raise InputError(
+                f"{self.path} covers more than a year, and a run covers one at most. Choose the year with period.year."
+            )
         return days
 
     def demand(self, monitor: Monitor) -> Demand:

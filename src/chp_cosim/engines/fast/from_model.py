@@ -69,7 +69,7 @@ class ModelSource:
         if has_own_chp(building.model):
             raise InputError(
                 f"{scenario.building.model} has a CHP plant of its own, which only EnergyPlus can run. "
-                'Set engine = "energyplus", or take the plant out of the model.'
+                'Set engine = "energyplus", or remove the plant from the model.'
             )
         self.days, self.recorded_s, self.step_s = building.days, building.step_s, step_s or building.step_s
         demand_source.check_length(self.days, self.step_s)
@@ -80,8 +80,9 @@ class ModelSource:
         self.notes, self.warnings = building.notes, building.warnings
         if self.groups and self.coupling == "demand":
             self.warnings.append(
-                "On this model the fast engine sheds electricity alone: the heating and cooling stay as recorded, "
-                "though shed loads no longer warm the rooms. Confirm the saving in EnergyPlus."
+                "With this model, load management on the fast engine changes only the electricity demand. Heating and "
+                "cooling stay as recorded, although a load that is switched off no longer warms the rooms. Confirm "
+                "the saving in EnergyPlus."
             )
         self.side_files, self.side_hashes = building.side_files, list(map(content_hash, building.side_files.values()))
         self.identity = energyplus.identity(scenario)

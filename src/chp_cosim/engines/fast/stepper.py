@@ -121,7 +121,7 @@ class Stepper:
     def take(self, order: Order, steps: int, program: Callable[[], None]) -> None:
         """Hold an order while ``program`` takes this many steps."""
         if self.done + steps > self.steps:
-            raise CommandError("The run is over.")
+            raise CommandError("The run has already taken its last step.")
         self._write_order(*vars(order).values())
         program()
         self.done += steps

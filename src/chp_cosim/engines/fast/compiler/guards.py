@@ -74,8 +74,8 @@ class _Lower(Lower):  # type: ignore[misc]
         if _rank(value) > _rank(held):
             name = f"'{line.attr}'" if isinstance(line, ir.SetAttr) else "a list or array"
             raise TypingError(
-                f"{name} starts as {held} and is given {value}, which would be rounded. Start it with the type that "
-                "it keeps, as in 0.0 for 0.",
+                f"{name} starts as {held} and is given {value}, which would be rounded. If it is to hold floats, "
+                "give it a float as its first value, such as 0.0 instead of 0.",
                 line.loc,
             )
 
@@ -85,7 +85,7 @@ class _Lower(Lower):  # type: ignore[misc]
         function, arguments = self._applied(line.value)
         if limit := _ARGUMENT_LIMITS.get(function):
             for name in arguments:
-                self._limit(self.loadvar(name), self.typeof(name), limit, "NaN, or so large a number,")
+                self._limit(self.loadvar(name), self.typeof(name), limit, "NaN or a very large number")
         if function is operator.pow and kind == types.float64:
             value = self._power(*(self._float(self.loadvar(name), self.typeof(name)) for name in arguments))
         else:
@@ -136,7 +136,9 @@ class _Lower(Lower):  # type: ignore[misc]
         own = Path(self.loc.filename).parent == Path(__file__).parent
         place = "" if own else f" ({self.loc.filename}, line {self.loc.line})"
         with self.builder.if_then(self.builder.not_(condition), likely=False):
-            self.return_exception(Differs, (f"{what} may mean something else when compiled{place}",), self.loc)
+            self.return_exception(
+                Differs, (f"{what} may give a different result when it is compiled{place}",), self.loc
+            )
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

@@ -49,7 +49,7 @@ def conversion(given: Any, held: Any) -> str | None:
     if isinstance(given, types.Number) and sort_of(given) == "other":
         return f"a number of the type {given}"
     mixed = sort_of(given) == "bool" and sort_of(held) != "bool"
-    return "a value that is a flag at one time and a number at another" if mixed else None
+    return "a value that is a bool at one time and a number at another" if mixed else None
 
 
 def expression(expr: Any, typeof: Any) -> str | None:

@@ -152,9 +152,9 @@ def _explain(controller: Mirror, error: Exception) -> str:
     if unknown := re.search(r"(?:Unknown attribute '|Cannot resolve setattr: \(\w+\)\.)(\w+)", cause):
         name = unknown[1]
         if name in controller.left_out:
-            cause = f"'{name}' is a {controller.left_out[name]}, which has no compiled form"
+            cause = f"'{name}' is a {controller.left_out[name]}, which cannot be compiled"
         elif name == commands.MARK:
-            cause = "step() must return a Command that it makes, as in Command(chp_power_w=5500.0)"
+            cause = "step() must return a new Command, as in Command(chp_power_w=5500.0)"
         elif "setattr" in cause:
             cause = f"'{name}' is first set in a step, and not in __init__"
     own = (str(Path(__file__).parent), str(cache_folder("compiled")))
@@ -165,6 +165,6 @@ def _explain(controller: Mirror, error: Exception) -> str:
     where = f"\n{places[0][0]}, line {places[0][1]}:\n{places[0][2]}".rstrip(":\n ") if places else ""
     return (
         f"The controller {type(controller.original).__name__} cannot be compiled: {cause.rstrip('.')}.{where}\n"
-        "Compiled code can use numbers, lists of numbers, and math. Mend it, or take out "
-        "`compiled = True` to run it as plain Python."
+        "Compiled code can use numbers, lists of numbers and the math module. Change the code, or remove "
+        "`compiled = True` to run the controller as plain Python."
     )
