@@ -86,10 +86,14 @@ def test_a_verdict_names_what_failed_and_by_how_much(years):
     row = years["chp"].verdicts.loc["netherlands-beng"]
     assert (row["failed"], row["margin"]) == (f"{NON_RENEWABLE}, renewable_share", approx(50 - 65.106, abs=1e-3))
     assert row["statement"].startswith(
-        "Not met (indicative): non-renewable primary energy is 65.1 kWh/(m² a) against at most 50.0, a miss of 15.1; "
-        "renewable share is 0.0% against at least 40.0%"
+        "Not met (indicative): non-renewable primary energy is 65.1 kWh/(m² a) and the limit is 50.0, which "
+        "is missed by 15.1; "
+        "renewable share is 0.0% and the minimum is 40.0%"
     )
-    assert years["chp"].verdicts.loc["norway-tek17", "remedy"] == "no PV can meet it: fossil fuel is banned"
+    assert (
+        years["chp"].verdicts.loc["norway-tek17", "remedy"]
+        == "no amount of PV is enough, because fossil fuel is banned"
+    )
     assert list(sections(years["chp"]))[1].title.plain.startswith("Verdicts")
 
 
@@ -104,7 +108,7 @@ def test_readings_give_a_range_and_a_known_one_closes_it(years, chp):
 def test_denmark_credits_all_pv_beside_a_chp(chp):
     row = judge(chp.assign(pv_electricity_kwh=2 * NOON), "denmark-br18").verdicts.iloc[0]
     assert row["value"] == approx((35040 - 2920 * 1.9) / 450)
-    assert row["remedy"].startswith("no PV can meet it on the strictest reading")
+    assert row["remedy"].startswith("no amount of PV is enough under the strictest reading")
 
 
 def test_limits_by_zone_class_and_area(pump):
@@ -118,7 +122,7 @@ def test_limits_by_zone_class_and_area(pump):
     assert "no limit for the building_class 'house'" in row("estonia", building_class="house")["missing"]
     assert "only above 130 m²" in row("sweden-bbr29", 100, building_class="house")["missing"]
     assert row("sweden-bbr29", geographic_factor=1.25)["value"] == approx((2190 - 8760 * 2 / 3 * 0.2) * 1.8 / 450)
-    assert row("denmark-br18", None)["missing"] == "the cap on credits needs the floor area"
+    assert row("denmark-br18", None)["missing"] == "the cap on the renewable credit needs the floor area"
 
 
 def test_a_series_with_no_split_has_a_verdict_only_if_both_ends_agree(pump):
@@ -138,10 +142,10 @@ def test_the_pv_that_is_named_meets_the_limit_and_less_does_not(chp):
 
 
 def test_pv_is_given_in_square_metres_where_there_is_weather(years, chp):
-    assert years["chp"].verdicts.loc["sweden-bbr29", "remedy"].startswith("no PV can")
+    assert years["chp"].verdicts.loc["sweden-bbr29", "remedy"].startswith("no amount of PV")
     row = judge(chp, "torcellini-source", pv_weather="chicago").verdicts.iloc[0]
     assert 240 < row["pv_needed_kwh_per_year"] / row["pv_needed_m2"] < 290  # 1,200 to 1,450 kWh/kW at 200 W/m²
-    assert row["remedy"] == f"{np.ceil(row['pv_needed_m2']):.0f} m² more PV"
+    assert row["remedy"] == f"{np.ceil(row['pv_needed_m2']):.0f} m² of additional PV"
 
 
 def test_biogas_passes_the_ban_and_cooking_gas_is_in_doubt(chp):
@@ -168,7 +172,7 @@ def test_the_report_leads_with_the_verdicts(chp, tmp_path):
     options = {"definitions": ["epbd-2024", "finland-2018"], "floor_area_m2": 450}
     page = write_report({"a": chp, "b": chp}, tmp_path / "report.html", **options).read_text("utf-8")
     assert page.index("Deciding condition") < page.index("Electricity served") < page.index("Balance under each")
-    assert "no PV can meet it: fossil fuel is banned" in page
+    assert "no amount of PV is enough, because fossil fuel is banned" in page
 
 
 def test_sizing_refuses_a_verdict_that_a_summary_cannot_give():
