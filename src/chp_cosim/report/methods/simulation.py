@@ -243,7 +243,10 @@ def baseline(facts: Facts) -> Iterator[str]:
     """For runs that were simulated beside their own baselines."""
     table = facts.setting("baseline") or {}
     if facts.summary.get("coupling") == OWN_PLANT:
-        yield "the baseline for savings was the same model with its CHP unit switched off"
+        yield (
+            "the baseline for savings was the same model with its CHP unit switched off, and with a gas burner in the "
+            "tank if nothing else could heat it"
+        )
     else:
         modulating = table.get("boiler_modulating", facts.setting("boiler.modulating"))
         yield (
