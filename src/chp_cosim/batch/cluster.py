@@ -36,6 +36,11 @@ class DaskPool:
         self._futures: set[Any] = set()
         self._threads, self._counted = 0, -_RECOUNT_S
 
+    def start(self, jobs: int) -> None:
+        self.room(jobs)  # which counts the threads
+        for _ in range(min(jobs, self._jobs or self._threads)):
+            self._futures.add(self._client.submit(_start, pure=False))
+
     def room(self, jobs: int) -> int:
         """More than there are threads, so that none waits for us and an adaptive cluster sees reason to grow."""
         self._check()
@@ -117,6 +122,17 @@ class _Parcel:
         self.job, self.manifest, self.limit_s = job, manifest, limit_s
 
 
+def _start() -> None:
+    """On a Dask worker: start this thread's process, unless it has one."""
+    from distributed import get_worker
+
+    if not hasattr(_thread, "worker"):
+        _thread.root = Path(tempfile.mkdtemp(prefix="chp-cosim-", dir=get_worker().local_directory)).resolve()
+        _thread.worker = Worker()
+        atexit.register(_thread.worker.stop)
+    _thread.worker.start()
+
+
 def _do(parcel: _Parcel, contents: Mapping[str, bytes]) -> Any:
     """On a Dask worker. A run's failure is returned, so that Dask does not log it as its own."""
     from distributed import get_worker
@@ -125,10 +141,7 @@ def _do(parcel: _Parcel, contents: Mapping[str, bytes]) -> Any:
     task = host.state.tasks.get(host.get_current_task())
     moved: dict[str, str] = {}
     try:
-        if not hasattr(_thread, "worker"):
-            _thread.root = Path(tempfile.mkdtemp(prefix="chp-cosim-", dir=host.local_directory)).resolve()
-            _thread.worker = Worker()
-            atexit.register(_thread.worker.stop)
+        _start()
         job, moved = unpack(parcel.job, parcel.manifest, contents, _thread.root)
         return _thread.worker.do(job, parcel.limit_s, lambda share: None, lambda: task.state == "cancelled")
     except Cancelled:

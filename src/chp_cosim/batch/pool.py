@@ -15,6 +15,9 @@ from chp_cosim.batch.worker import Worker
 
 
 class Pool(Protocol):
+    def start(self, jobs: int) -> None:
+        """Start the workers for so many jobs, without waiting for them. Otherwise they start when they are needed."""
+
     def room(self, jobs: int) -> int:
         """How many jobs to have under way, when there are so many to do. Raises if the pool is lost."""
 
@@ -41,11 +44,14 @@ class LocalPool:
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         self._threads, self._started = ThreadPoolExecutor(size), 0
 
-    def room(self, jobs: int) -> int:
+    def start(self, jobs: int) -> None:
         for worker in self._workers[self._started : jobs]:
             worker.start()
             self._idle.put(worker)
             self._started += 1
+
+    def room(self, jobs: int) -> int:
+        self.start(jobs)
         return self._started + 1  # one waits its turn, so that no worker waits for us
 
     def submit(self, job: Job, progress: Callable[[float], None]) -> Any:

@@ -95,14 +95,16 @@ def run_batch(
         if study._controller:  # its file goes into the folder
             stack.enter_context(store.locked())
         size = len(study)
+        pool = None if dry_run else stack.enter_context(closing(open_pool(jobs, scheduler, time_limit_s)))
+        if pool and not store.has_records():  # the workers will be needed, and can start while the runs are checked
+            pool.start(size)
         runs = expand(study, folder / "store" / "controllers")
         bases = Bases(study) if baseline else None
         plan = Plan(runs, lambda done: report("Checking", done, size), thorough=dry_run, bases=bases)
         if confirm:
             check_twins(plan)
-        if dry_run:
+        if pool is None:
             return frame([{"name": run.variant.name} | _varied(run, study._keys) for run in plan.runs])
-        pool = stack.enter_context(closing(open_pool(jobs, scheduler, time_limit_s)))
         if not study._controller:
             stack.enter_context(store.locked())
         batch = _Batch(study, Execution(plan, store, pool, report, baseline, out is not None and not summaries_only))

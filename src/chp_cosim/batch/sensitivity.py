@@ -110,7 +110,7 @@ def _saltelli(x: Array, y: Array) -> dict[str, Any]:
 
 
 def _regression(x: Array, y: Array) -> dict[str, Any]:
-    """Standardised regression coefficients (Saltelli et al. 2008), with the usual intervals of least squares."""
+    """Standardised regression coefficients, with the usual intervals of least squares."""
     from scipy.stats import t
 
     spread = x.std(axis=0)

@@ -104,6 +104,9 @@ class Store:
             return json.loads(data, object_pairs_hook=lambda pairs: {sys.intern(k): value for k, value in pairs})
         return None
 
+    def has_records(self) -> bool:
+        return self._records.is_dir()
+
     def keep_record(self, key: str, record: object) -> None:
         write_file(self._records / f"{key}.json", json.dumps(record), overwrite=True)
 

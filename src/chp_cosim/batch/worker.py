@@ -30,6 +30,10 @@ _START: Final = (
     "from chp_cosim.batch.worker import main; main()"
 )
 _ONE_THREAD: Final = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_KEEP_MEMORY: Final = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(512 << 20)}
+"""The GNU C library then keeps a run's memory for the next run. Getting it anew takes a fifth of a fast year's time.
+These replace the values that Dask sets for its own workers."""
+_SCRATCH: Final = ("TMPDIR", "CHP_COSIM_SCRATCH")
 _START_LIMIT_S: Final = 600.0
 
 
@@ -50,7 +54,7 @@ class Worker:
             [sys.executable, "-P", "-c", _START, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**_ONE_THREAD, **os.environ, "TMPDIR": self._scratch, "CHP_COSIM_SCRATCH": self._scratch},
+            env={**_ONE_THREAD, **os.environ, **_KEEP_MEMORY} | dict.fromkeys(_SCRATCH, self._scratch),
         )
         threading.Thread(target=relay, args=(self._process.stdout, self._messages), daemon=True).start()
 
