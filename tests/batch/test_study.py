@@ -76,6 +76,8 @@ def test_a_dry_run_lists_the_runs_and_writes_nothing():
         ("", "nothing varies"),
         ('[sweep]\n"tank.volume_m3" = 0.5', "needs a list"),
         ('[sweep]\n"tank.volume_m3" = []', "no values"),
+        ('[sweep]\n"tariff.cost_per_start" = [""]', "the value is empty"),
+        ('```toml\n[sweep]\n"tank.volume_m3" = [1]', "Remove the lines that start with"),
         ('[sweep]\n"tank.volum" = [1]', "Did you mean 'volume_m3'"),
         ('[sweep]\n"tank.volume_m3" = [1, -1]', "run 'run-002' .tank.volume_m3 = -1"),
         ('[sweep]\n"boiler.capacity_w" = [25e3, 9e6]', "too small for this plant"),
@@ -110,3 +112,9 @@ def test_a_folder_with_other_files_is_left_alone():
 
 def test_the_example_of_both_houses_is_a_study():
     assert len(Study.load(ROOT / "examples" / "chp-and-tank.toml")) == 32
+
+
+@pytest.mark.parametrize("data", ['[cases."Größe é"]\n# '.encode() + b"\xe9", '[cases."Größe é"]'.encode("cp1252")])
+def test_a_case_keeps_its_accents_in_a_legacy_encoding_and_beside_a_stray_byte(data):
+    Path("study.toml").write_bytes(data)
+    assert list(runs(Study.load("study.toml"))) == ["Größe é"]

@@ -19,6 +19,8 @@ class Section(BaseModel):
 
 def find_file(value: str | Path, info: ValidationInfo) -> Path:
     """The absolute path of an existing file, a relative one being taken from the folder of the file that names it."""
+    if not str(value).strip():
+        raise ValueError("the value is empty. Give a value, or remove the key")
     folder = Path((info.context or {}).get("folder", "."))
     path = folder / Path(value).expanduser()
     if not path.is_file():

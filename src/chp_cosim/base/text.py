@@ -47,7 +47,10 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8", errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    is_mostly_utf8 = beyond_ascii > 2 * text.count("\ufffd")  # with a stray byte that was pasted in
+    return text if is_mostly_utf8 else data.decode("cp1252", errors="replace")
 
 
 def read_toml(path: Path, *, what: str) -> dict[str, Any]:
@@ -81,6 +84,8 @@ def _too_deep(path: Path) -> InputError:
 
 
 def _toml_mend(line: str) -> str:
+    if line.startswith("```"):
+        return "Remove the lines that start with ```. They mark a block of code in Markdown."
     if re.search("[“”‘’„]", line):
         return 'Use straight quotes ("), not typographic ones.'
     if "\\" in line:
