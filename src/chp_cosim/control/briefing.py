@@ -117,6 +117,18 @@ class Planning(NamedTuple):
     """What an hour of running adds to each objective."""
 
 
+class Forecasts(NamedTuple):
+    """Several forecasts for `mpc`. Their arrays have a row for each forecast, and a column for each slot."""
+
+    outlook: Outlook
+    others: dict[str, Array]
+    """The series that an `Outlook` does not have."""
+    net_demand_w: Array
+    """The electricity demand that PV and wind leave, with a row for each distinct slot and a column for each step."""
+    profile: Steps
+    """The row of ``net_demand_w`` that belongs to each slot of each forecast."""
+
+
 class Forecaster:
     """Cuts forecasts out of a record of the whole run. Its keys are `Outlook`'s, and ``cost.grid_import`` and so on."""
 
@@ -126,7 +138,7 @@ class Forecaster:
         self.kind, self._error, self._seed, self._step_s, self._prices = kind, error, seed, step_s, prices
         constants = {name: value for name, value in record.items() if not isinstance(value, np.ndarray)}
         varying = {name: value for name, value in record.items() if isinstance(value, np.ndarray)}
-        self._names, self._constants = list(varying), np.array(list(constants.values()), np.float64)[:, None]
+        self._names, self._constants = list(varying), np.array(list(constants.values()), np.float64)
         rows = {name: row for row, name in enumerate([*varying, *constants])}
         names = [*_SERIES, *(f"{objective}.{name}" for objective in _OBJECTIVES for name in Weights._fields)]
         self._fields, self._others = np.array([rows.pop(name) for name in names]), rows
@@ -138,41 +150,51 @@ class Forecaster:
         self._weights = [(row, name.startswith("cost.")) for row, name in enumerate(self._names) if "." in name]
 
     def outlook(self, elapsed_s: float, slots: int, slot_s: float) -> Outlook:
-        return self._cut(elapsed_s, slots, slot_s)[0]
+        rows = self._cut(np.array([round(elapsed_s / self._step_s)]), slots, slot_s)[0]
+        return self._outlook_of(rows[:, 0])
 
-    def in_full(self, elapsed_s: float, slots: int, slot_s: float) -> tuple[Outlook, dict[str, Array]]:
-        """With the record's other series, and ``net_demand_w``: what PV and wind leave in each step of each slot."""
-        outlook, more, starts, ends = self._cut(elapsed_s, slots, slot_s)
-        width = round(slot_s / self._step_s)
-        net_w = self._net_w[np.minimum(starts[:, None] + np.arange(width), ends[:, None] - 1)]
-        net_w += (outlook.electricity_w - outlook.renewable_w - net_w.sum(axis=1) / width)[:, None]
-        return outlook, more | {"net_demand_w": net_w}
-
-    def _cut(self, elapsed_s: float, slots: int, slot_s: float) -> tuple[Outlook, dict[str, Array], Steps, Steps]:
+    def in_full(self, elapsed_s: float, slots: int, slot_s: float, count: int) -> Forecasts:
+        """The forecasts that are made now and at the starts of the following slots, up to ``count`` of them."""
         now, width = round(elapsed_s / self._step_s), round(slot_s / self._step_s)
-        starts, ends = self._sources(now, slots, width, now if self.kind == "persistence" else self._steps)
-        table = (self._sums.take(ends, axis=1) - self._sums.take(starts, axis=1)) / (ends - starts)
-        if self.kind == "noisy":
-            self._add_noise(table, now, slot_s)
-        if self.kind != "perfect" and self._weights:
-            self._add_known_weights(table, now, width)
-        rows = np.concatenate([table, self._constants.repeat(slots, axis=1)])
+        rows, starts, ends = self._cut(np.arange(now, self._steps, width)[:count], slots, slot_s)
+        outlook = self._outlook_of(rows)
+        # Without noise, most slots of one forecast come again in the next.
+        keys = np.arange(ends.size) if self.kind == "noisy" else starts * (self._steps + 1) + ends
+        _, distinct, profile = np.unique(keys, return_index=True, return_inverse=True)
+        steps = np.minimum(starts.take(distinct)[:, None] + np.arange(width), ends.take(distinct)[:, None] - 1)
+        net_w = self._net_w[steps]
+        net_w += ((outlook.electricity_w - outlook.renewable_w).take(distinct) - net_w.mean(axis=1))[:, None]
+        others = {name: rows[row] for name, row in self._others.items()}
+        return Forecasts(outlook, others, net_w, profile.reshape(ends.shape))
+
+    def _outlook_of(self, rows: Array) -> Outlook:
         fields = list(rows[self._fields])
         weights = (Weights(*fields[at : at + _WEIGHTS]) for at in range(len(_SERIES), len(fields), _WEIGHTS))
-        outlook = Outlook._make([*fields[: len(_SERIES)], *weights])
-        return outlook, {name: rows[row] for name, row in self._others.items()}, starts, ends
+        return Outlook._make([*fields[: len(_SERIES)], *weights])
 
-    def _sources(self, now: int, slots: int, width: int, known: int) -> tuple[Steps, Steps]:
+    def _cut(self, nows: Steps, slots: int, slot_s: float) -> tuple[Array, Steps, Steps]:
+        """The means by series, forecast and slot, for forecasts made in these steps; and the slots' `_sources`."""
+        width, now = round(slot_s / self._step_s), nows[:, None]
+        starts, ends = self._sources(now, slots, width, now if self.kind == "persistence" else self._steps)
+        table = (self._sums.take(ends, axis=1) - self._sums.take(starts, axis=1)) / (ends - starts)
+        for number, step in enumerate(nows.tolist()):
+            if self.kind == "noisy":
+                self._add_noise(table[:, number], step, slot_s)
+            if self.kind != "perfect" and self._weights:
+                self._add_known_weights(table[:, number], step, width)
+        constants = self._constants.repeat(ends.size).reshape(-1, *ends.shape)
+        return np.concatenate([table, constants]), starts, ends
+
+    def _sources(self, now: int | Steps, slots: int, width: int, known: int | Steps) -> tuple[Steps, Steps]:
         """The steps that stand for each slot, if the first ``known`` are known.
 
         A slot that is not known takes the same time of the latest day that is; failing that, all that is known.
         """
-        ends = np.arange(now + width, now + width * (slots + 1), width)
+        ends = now + np.arange(width, width * (slots + 1), width)
         ends += self._day * (np.minimum(known - ends, 0) // self._day)
         starts = ends - width
-        if known < self._day + width:
-            early = starts < 0
-            starts[early], ends[early] = 0, max(known, 1)
+        if starts.min() < 0:
+            return np.maximum(starts, 0), np.where(starts < 0, np.maximum(known, 1), ends)
         return starts, ends
 
     def _add_noise(self, table: Array, now: int, slot_s: float) -> None:
@@ -218,10 +240,10 @@ class Briefing:
         forecaster, span = self._checked(obs, hours, slot_minutes)
         return forecaster.outlook(*span)
 
-    def forecast_in_full(self, obs: Observation, hours: float, slot_minutes: float) -> tuple[Outlook, dict[str, Array]]:
+    def forecast_in_full(self, obs: Observation, hours: float, slot_minutes: float, count: int = 1) -> Forecasts:
         """For the ``mpc`` strategy only. It may change in any release."""
         forecaster, span = self._checked(obs, hours, slot_minutes)
-        return forecaster.in_full(*span)
+        return forecaster.in_full(*span, count)
 
     def _checked(
         self, obs: Observation, hours: float, slot_minutes: float

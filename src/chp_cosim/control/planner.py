@@ -4,17 +4,18 @@ Powers are in kW and energies in kWh. The CHP has a variable for the share of ea
 modes, whose cost is counted against the unit at rest.
 """
 
-from math import ceil, floor, inf, isnan
+from collections import deque
+from math import ceil, floor, inf
 from typing import Final, NamedTuple
 
 import numpy as np
 
-from chp_cosim.base.errors import InputError
-from chp_cosim.control.briefing import Array, Briefing, Outlook, Weights
+from chp_cosim.control.briefing import Array, Briefing
 from chp_cosim.control.dispatch import Storage, add_battery, add_store
 from chp_cosim.control.interface import Observation
-from chp_cosim.control.modes import Means, Mode, means_of, modes_of
+from chp_cosim.control.modes import Means, Mode, modes_of
 from chp_cosim.control.programme import Programme, Solver, Term
+from chp_cosim.control.slots import Slots, coming_slots
 
 _BINARY: Final = (("start", 0), ("on", 0))
 """Further ahead, on and off may be fractions: those slots are planned again before they come."""
@@ -23,10 +24,6 @@ _FULL_BELOW_K: Final = 3.0
 _RESERVE_NODES: Final = 2
 _BAND_K: Final = 5.0
 _EARLY_K: Final = 3.0
-_PENALTY: Final = 20.0
-"""Times the dearest kWh, for heat that is unmet or vented: only to keep the programme feasible."""
-_LATER: Final = 1e-4
-"""The discount a slot, which settles ties in favour of burning later, when more is known."""
 _SMALL_KW: Final = 0.02
 _SMALL_SHARE: Final = 1e-4
 
@@ -61,23 +58,6 @@ class Plan(NamedTuple):
     """Both are electric, and ``None`` where the plan has no heat pump."""
 
 
-class _Slots(NamedTuple):
-    """The figures of one plan. ``cost`` and ``heat_kw`` have a row for each mode, and ``cost`` is for an hour."""
-
-    weights: Weights
-    means: Means
-    demand_kw: Array
-    """Of heat."""
-    heat_kw: Array
-    cost: Array
-    start_cost: Array
-    start_kwh: Array
-    """The heat that warms the block at a start, and is lost after the stop."""
-    boiler_weight: Array
-    """For a kWh of heat, as is the next: of heat that is unmet or vented."""
-    dearest: float
-
-
 class Planner:
     def __init__(
         self, briefing: Briefing, objective: str, hours: float, slot_minutes: float, run_s: float, rest_s: float
@@ -87,12 +67,12 @@ class Planner:
         self.hours, self.slot_minutes, self.run_s, self.rest_s = hours, slot_minutes, run_s, rest_s
         self.slot_s, self.slot_h = slot_minutes * 60, slot_minutes / 60
         self.solver, self.modes = Solver(), list[Mode]()
+        self.coming = deque[Slots]()
 
     def plan(self, obs: Observation, least_w: float, time_limit_s: float, *, heat_pump: bool) -> Plan | None:
         """``None`` if the solver finds no optimum in time."""
         self.modes = self.modes or modes_of(self.planning.unit, least_w, self.planning.export_limit_w)
-        outlook, more = self.briefing.forecast_in_full(obs, self.hours, self.slot_minutes)
-        slots, tank = self._slots(obs, outlook, more["net_demand_w"]), self._tank(obs, self.planning.charge_c)
+        slots, tank = self._slots(obs), self._tank(obs, self.planning.charge_c)
         programme = Programme(len(slots.demand_kw))
         dearest = slots.dearest * self.slot_h
         programme.variable("boiler", obs.ratings.boiler_capacity_w / 1000, self.slot_h * slots.boiler_weight)
@@ -102,51 +82,26 @@ class Planner:
         heat = self._add_chp(programme, obs, slots, tank)
         heat += [("boiler", 1.0), ("vented", -1.0), ("unmet", 1.0), ("tank", -1 / self.slot_h)]
         uses: list[Term] = []
-        if heat_pump and "heat_pump_cop" in more:
-            self._add_heat_pump(programme, obs, more, tank)
+        if heat_pump and slots.heat_pump:
+            self._add_heat_pump(programme, obs, slots.heat_pump.capacity_w, tank)
             heat.append(("pumped", 1.0))
-            uses.append(("pumped", 1 / more["heat_pump_cop"]))
+            uses.append(("pumped", 1 / slots.heat_pump.cop))
         needed_kw = slots.demand_kw - programme.first(tank.start_kwh / self.slot_h)
         programme.constrain(needed_kw, needed_kw, *heat, ("tank", 1 / self.slot_h, 1))
         if uses or obs.ratings.battery_capacity_kwh:
             self._add_exchange(programme, obs, slots, uses)
         solution = self.solver.solve(programme, time_limit_s, _BINARY)
-        return None if solution is None else self._read(obs, outlook, slots, more, solution.values)
+        return None if solution is None else self._read(obs, slots, solution.values)
 
-    def _slots(self, obs: Observation, outlook: Outlook, net_demand_w: Array) -> _Slots:
-        plant, unit = self.briefing.plant, self.planning.unit
-        slot = np.arange(len(net_demand_w))
-        later = 1 - _LATER * slot
-        table = np.array(getattr(outlook, self.objective)) * later
-        weights, largest = Weights(*table), float(np.abs(table[:4]).max())
-        if isnan(largest):
-            raise InputError(
-                f"mpc cannot minimise {self.objective.replace('_', ' ')}, because a price or a factor for import, "
-                "export or fuel is missing. Add the price to [tariff], or choose another assessment.definition."
-            )
-        means = means_of(self.modes, unit, net_demand_w, self.planning.export_limit_w)
-        # The plant's losses are no loss while the building would have asked for that heat anyway.
-        space_w = np.maximum(outlook.heat_w - outlook.hot_water_w, 0)
-        useful = plant.losses_warm_the_building * np.minimum(space_w / (plant.chp_skin_loss_w + plant.tank_loss_w), 1)
-        exchange = weights.grid_import * means.deficit - weights.grid_export * means.exportable
-        cost = exchange[1:] - exchange[0] + weights.chp_fuel_hhv * means.fuel_hhv[1:]
+    def _slots(self, obs: Observation) -> Slots:
+        if not self.coming or abs(self.coming[0].elapsed_s - obs.elapsed_s) > obs.step_s / 2:
+            span = self.hours, self.slot_minutes
+            self.coming = deque(coming_slots(self.briefing, self.objective, self.modes, obs, *span))
+        slots, unit = self.coming.popleft(), self.planning.unit
         # A start forgoes the electricity of its warm-up. A later one is taken to follow the longest rest that it can.
-        rest_s = slot * self.slot_s + (self.slot_s if obs.chp_running else obs.chp_state_s)
-        warm_up_h = np.interp(rest_s, unit.rest_s, unit.start_s) / 3600
-        forgone = np.maximum(exchange[0] - exchange[1:].sum(axis=0) / len(self.modes), 0)
-        forgone[:-1] = np.maximum(forgone[:-1], forgone[1:])  # it may fall in the next slot
-        boiler_w = min(float(outlook.heat_w.sum()) / len(slot), obs.ratings.boiler_capacity_w)
-        return _Slots(
-            weights,
-            means,
-            demand_kw=(outlook.heat_w + (1 - useful) * plant.tank_loss_w) / 1000,
-            heat_kw=means.heat[1:] + useful * means.skin_loss[1:],
-            cost=cost + self.planning.run_hour[self.objective] * later,
-            start_cost=weights.chp_start + warm_up_h * forgone,
-            start_kwh=(1 - useful) * unit.block_kwh,
-            boiler_weight=weights.boiler_fuel_hhv / np.interp(boiler_w, *self.planning.boiler_curve),
-            dearest=_PENALTY * max(largest, 1e-6),
-        )
+        rest_s = np.arange(len(slots.demand_kw)) * self.slot_s + (self.slot_s if obs.chp_running else obs.chp_state_s)
+        slots.start_cost += np.interp(rest_s, unit.rest_s, unit.start_s) / 3600 * slots.forgone
+        return slots
 
     def _tank(self, obs: Observation, charge_c: float) -> Storage:
         """Empty is where the rules beneath the plan would fire: two nodes at the lowest supply, over return water."""
@@ -158,7 +113,7 @@ class Planner:
         )
         return Storage(held_kwh + max(full_c * len(obs.tank_c) - sum(obs.tank_c), 0) * node_kwh_per_k, held_kwh)
 
-    def _add_chp(self, programme: Programme, obs: Observation, slots: _Slots, tank: Storage) -> list[Term]:
+    def _add_chp(self, programme: Programme, obs: Observation, slots: Slots, tank: Storage) -> list[Term]:
         """Return its terms in the balance of heat. It may start and stop within a slot, and ``on`` is at the end."""
         names, h, full_kwh = [f"mode {number}" for number in range(len(self.modes))], self.slot_h, tank.capacity_kwh
         for name, cost in zip(names, h * slots.cost, strict=True):
@@ -199,26 +154,26 @@ class Planner:
             starts = (("start", 1.0, lag) for lag in range(lags))
             programme.constrain(-inf, np.where(slot < lags, 1.0 - running, 1.0), ("on", 1.0, lags), *starts)
 
-    def _add_heat_pump(self, programme: Programme, obs: Observation, more: dict[str, Array], tank: Storage) -> None:
+    def _add_heat_pump(self, programme: Programme, obs: Observation, capacity_w: Array, tank: Storage) -> None:
         """While it runs, the tank holds no more than the heat pump's own supply temperature allows."""
-        capacity_kw = more["heat_pump_capacity_w"] / 1000
+        capacity_kw = capacity_w / 1000
         programme.variable("pumped", capacity_kw)
         above_kwh = max(tank.capacity_kwh - self._tank(obs, self.planning.heat_pump_supply_c).capacity_kwh, 0)
         programme.constrain(
             -inf, tank.capacity_kwh, ("tank", 1.0), ("pumped", above_kwh / np.maximum(capacity_kw, 1e-3))
         )
 
-    def _add_exchange(self, programme: Programme, obs: Observation, slots: _Slots, uses: list[Term]) -> None:
+    def _add_exchange(self, programme: Programme, obs: Observation, slots: Slots, uses: list[Term]) -> None:
         """The battery and the heat pump take from the surplus or the grid, and the battery gives to either."""
-        weights, means, h, ratings = slots.weights, slots.means, self.slot_h, obs.ratings
+        means, h, ratings = slots.means, self.slot_h, obs.ratings
 
         def at_most(flow: Array, *terms: Term, less: float = 0.0) -> None:
             of_modes = ((f"mode {number}", flow[0] - row) for number, row in enumerate(flow[1:]))
             programme.constrain(-inf, flow[0] - less, *terms, *of_modes)
 
-        programme.variable("absorbed", cost=h * weights.grid_export)
+        programme.variable("absorbed", cost=h * slots.export_weight)
         programme.variable("rescued")
-        programme.variable("bought", cost=h * weights.grid_import)
+        programme.variable("bought", cost=h * slots.import_weight)
         at_most(means.exportable, ("absorbed", 1.0))
         at_most(means.dumped, ("rescued", 1.0))
         if ratings.battery_capacity_kwh:
@@ -227,15 +182,16 @@ class Planner:
                 ratings.battery_capacity_kwh * usable,
                 ratings.battery_capacity_kwh * min(max(obs.battery_soc - ratings.battery_min_soc, 0), usable),
                 # What it holds at the horizon is worth what it would earn as export.
-                end_value=ratings.battery_discharge_efficiency * min(map(np.min, weights[:2])),
+                end_value=ratings.battery_discharge_efficiency
+                * min(slots.import_weight.min(), slots.export_weight.min()),
                 max_charge_kw=ratings.battery_max_charge_w / 1000,
                 max_discharge_kw=ratings.battery_max_discharge_w / 1000,
                 charge_efficiency=ratings.battery_charge_efficiency,
                 discharge_efficiency=ratings.battery_discharge_efficiency,
             )
             add_battery(programme, battery, h, ratings.chp_power_w / 1000 + means.exportable[0].max())
-            programme.variable("relieved", cost=-h * weights.grid_import)
-            programme.variable("sold", cost=-h * weights.grid_export)
+            programme.variable("relieved", cost=-h * slots.import_weight)
+            programme.variable("sold", cost=-h * slots.export_weight)
             programme.constrain(0.0, 0.0, ("discharge", 1.0), ("relieved", -1.0), ("sold", -1.0))
             at_most(means.deficit, ("relieved", 1.0), *((name, -share) for name, share, *_ in uses))
             if (limit_kw := self.planning.export_limit_w / 1000) < inf:
@@ -243,9 +199,7 @@ class Planner:
             uses = [*uses, ("charge", 1.0)]
         programme.constrain(0.0, 0.0, *uses, ("absorbed", -1.0), ("rescued", -1.0), ("bought", -1.0))
 
-    def _read(
-        self, obs: Observation, outlook: Outlook, slots: _Slots, more: dict[str, Array], values: dict[str, Array]
-    ) -> Plan:
+    def _read(self, obs: Observation, slots: Slots, values: dict[str, Array]) -> Plan:
         now: dict[str, float] = {name: each.item(0) for name, each in values.items()}
         shares = np.array([now[f"mode {number}"] for number in range(len(self.modes))])
         runs, run_s = now["run"] > _SMALL_SHARE, now["run"] * self.slot_s
@@ -256,15 +210,15 @@ class Planner:
         price = float(slots.boiler_weight[0]) if boiler_kw else slots.dearest
         if_low = if_empty = self._best_mode(obs, slots, price)
         pump_w = pump_if_low_w = None
-        if "pumped" in now:
-            cop, capacity_w = float(more["heat_pump_cop"][0]), float(more["heat_pump_capacity_w"][0])
+        if "pumped" in now and slots.heat_pump:
+            cop, capacity_w = float(slots.heat_pump.cop[0]), float(slots.heat_pump.capacity_w[0])
             pump_w = pump_if_low_w = 1000 * now["pumped"] / cop
-            if (pump_price := float(slots.weights.grid_import[0]) / cop) < price:
+            if (pump_price := float(slots.import_weight[0]) / cop) < price:
                 pump_if_low_w = capacity_w / cop
                 if now["pumped"] < capacity_w / 1000 - _SMALL_KW:
                     if_low = self._best_mode(obs, slots, pump_price)
-        boiler_soon = bool(values["boiler"][:2].sum() > _SMALL_KW)
-        lowest_c = self._lowest_c(outlook, boiler_soon)
+        boiler_soon = sum(values["boiler"][:2].tolist()) > _SMALL_KW
+        lowest_c = self._lowest_c(slots, boiler_soon)
         return Plan(
             from_s,
             until_s,
@@ -280,19 +234,19 @@ class Planner:
             heat_pump_if_low_w=pump_if_low_w,
         )
 
-    def _lowest_c(self, outlook: Outlook, boiler_soon: bool) -> float:
+    def _lowest_c(self, slots: Slots, boiler_soon: bool) -> float:
         plant, supply_c = self.briefing.plant, self.planning.supply_c
         if plant.lowest_supply_c >= supply_c:  # heat goes unmet at once, so the rules must act a little sooner
             return min(supply_c + _EARLY_K, (supply_c + self.planning.charge_c) / 2)
         # Rooms bear a cool supply for a while, but not for the days on end in which the boiler holds the tank.
-        heating = outlook.heat_w[0] - outlook.hot_water_w[0] > 1000 * _SMALL_KW
+        heating = slots.space_w[0] > 1000 * _SMALL_KW
         return supply_c if boiler_soon and heating else plant.lowest_supply_c
 
-    def _best_mode(self, obs: Observation, slots: _Slots, heat_price: float) -> Mode | None:
+    def _best_mode(self, obs: Observation, slots: Slots, heat_price: float) -> Mode | None:
         """The mode that gains most where heat would otherwise cost this. An hour's gain must pay for a start."""
-        gains = heat_price * slots.heat_kw[:, 0] - slots.cost[:, 0]
+        gains = (heat_price * slots.heat_kw[:, 0] - slots.cost[:, 0]).tolist()
         start = 0.0 if obs.chp_running else slots.start_cost[0] + heat_price * slots.start_kwh[0]
-        return self.modes[gains.argmax()] if gains.max() > start else None
+        return self.modes[gains.index(max(gains))] if max(gains) > start else None
 
 
 def _battery_plan(now: dict[str, float], shares: Array, means: Means, pump_kw: float) -> BatteryPlan | None:

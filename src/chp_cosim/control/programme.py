@@ -16,9 +16,16 @@ Term = tuple[str, PerSlot] | tuple[str, PerSlot, int]
 """A variable, its coefficient, and how many slots earlier it is taken. One from before the first slot is left out."""
 
 _WHOLE: Final = 1e-6
+_FORM: Final = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
 _OPTIONS: Final[dict[str, Any]] = {"output_flag": False, "threads": 1, "presolve": "off"}
-_WARM_OPTIONS: Final = {"simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
-"""Scaling and exact edge weights take longer to set up than the few iterations of a warm start."""
+_WARM_OPTIONS: Final = {
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_scale_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "rebuild_refactor_solution_error_tolerance": -1.0,
+}
+"""A warm start needs about 20 iterations. Exact edge weights, scaling, perturbed costs and a test of each factorisation
+pay off only over many more."""
 
 
 @dataclass(frozen=True)
@@ -37,19 +44,18 @@ class Programme:
         """The cost and the two limits of each variable in turn."""
         self.rows: list[PerSlot] = []
         """The two limits of each constraint in turn."""
-        self.coefficients: list[PerSlot] = []
-        self.places: list[tuple[int, str, int]] = []
-        """The constraint, the variable and the lag of each coefficient."""
+        self.terms: list[Term] = []
+        self.lengths: list[int] = []
+        """How many of the terms each constraint has."""
 
     def variable(self, name: str, high: PerSlot = inf, cost: PerSlot = 0.0, low: PerSlot = 0.0) -> None:
         self.names.append(name)
         self.columns += cost, low, high
 
     def constrain(self, low: PerSlot, high: PerSlot, *terms: Term) -> None:
-        row = len(self.rows) // 2
         self.rows += low, high
-        self.coefficients += [term[1] for term in terms]
-        self.places += [(row, term[0], term[2] if len(term) == 3 else 0) for term in terms]
+        self.terms += terms
+        self.lengths.append(len(terms))
 
     def first(self, value: float) -> Array:
         """``value`` in the first slot and zero after: for a state from before it."""
@@ -57,20 +63,30 @@ class Programme:
         values[0] = value
         return values
 
+    def shape(self) -> tuple[Any, ...]:
+        """Everything but the numbers."""
+        return self.slots, self.names, self.lengths, [term[::2] for term in self.terms]
+
 
 class _Pattern:
-    """Where a programme's coefficients go in a matrix stored by rows. The slots form a ring, so it suits any start."""
+    """Where a programme's coefficients go in a matrix stored by columns. The slots form a ring, to suit any start."""
 
     def __init__(self, programme: Programme) -> None:
-        self.key = programme.slots, programme.names, programme.places
-        slots, slot = programme.slots, np.arange(programme.slots)
-        row, name, lag = zip(*programme.places, strict=True)
-        lags, variables = np.array(lag)[:, None], np.array([programme.names.index(one) for one in name])[:, None]
-        rows = (np.array(row)[:, None] * slots + slot).ravel()
-        self.inside = slot >= lags
-        self.order = np.argsort(rows, kind="stable")
-        self.rows = rows[self.order]
-        self.columns = (variables * slots + (slot - lags) % slots).ravel()[self.order].astype(np.int32)
+        self.shape, slots, slot = programme.shape(), programme.slots, np.arange(programme.slots)
+        lags = np.array([[term[2] if len(term) == 3 else 0] for term in programme.terms])
+        variables = np.array([[programme.names.index(term[0])] for term in programme.terms])
+        constraints = np.repeat(np.arange(len(programme.lengths)), programme.lengths)[:, None]
+        rows, columns = (constraints * slots + slot).ravel(), (variables * slots + (slot - lags) % slots).ravel()
+        self.inside = (slot >= lags).astype(np.float64)
+        used = np.flatnonzero((lags < slots).repeat(slots))
+        self.order = used[np.argsort(columns[used], kind="stable")]
+        self.rows = rows[self.order].astype(np.int32)
+        self.starts = np.searchsorted(columns[self.order], np.arange(len(programme.names) * slots)).astype(np.int32)
+
+
+def _turned(table: Array, first: int) -> Array:
+    """The table's columns as a ring that begins with column ``first``."""
+    return np.concatenate([table[:, first:], table[:, :first]], axis=1)
 
 
 class _OutOfTime(Exception):
@@ -115,31 +131,31 @@ class Solver:
         self._basis = None if best is None else self._highs.getBasis()
         if best is None:
             return None
-        values = np.array(best[1]).reshape(-1, slots)[:, (np.arange(slots) + turn) % slots]
+        values = _turned(np.array(best[1], np.float64).reshape(-1, slots), turn)
         return Solution(dict(zip(programme.names, values, strict=True)), best[0])
 
     def _load(self, programme: Programme, turn: int) -> tuple[Array, Array]:
-        """Hand the numbers to HiGHS, and return the limits of the variables."""
+        """Hand the numbers to HiGHS, and return the limits of the variables.
+
+        Many coefficients change between two solves, and highspy would take these one call at a time. It is quicker to
+        pass all the numbers in one call, and then to restore the basis.
+        """
         slots, pattern = programme.slots, self._pattern
-        if pattern is None or pattern.key != (slots, programme.names, programme.places):
+        if pattern is None or pattern.shape != programme.shape():
             pattern, self._basis = _Pattern(programme), None
             self._pattern = pattern
-        given, first_row = programme.columns + programme.rows + programme.coefficients, len(programme.columns)
-        first_term = first_row + len(programme.rows)
-        varying = [number for number, values in enumerate(given) if type(values) is np.ndarray]
-        table = np.array([0.0 if type(values) is np.ndarray else values for values in given])[:, None].repeat(slots, 1)
-        table[varying] = [given[number] for number in varying]
+        given = programme.columns + programme.rows + [term[1] for term in programme.terms]
+        first_row, first_term = len(programme.columns), len(programme.columns) + len(programme.rows)
+        table = np.empty((len(given), slots))
+        for number, values in enumerate(given):
+            table[number] = values
         table[first_term:] *= pattern.inside
-        table = np.concatenate([table[:, slots - turn :], table[:, : slots - turn]], axis=1)
+        table = _turned(table, slots - turn)
         cost, low, high = (table[part:first_row:3].ravel() for part in range(3))
         row_low, row_high = (table[first_row + part : first_term : 2].ravel() for part in range(2))
-        value = table[first_term:].ravel()[pattern.order]
-        used = value != 0
-        starts = np.searchsorted(pattern.rows[used], np.arange(len(row_low))).astype(np.int32)
-        sizes = len(cost), len(row_low), np.count_nonzero(used)
-        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
-        matrix = starts, pattern.columns[used], value[used]
-        self._highs.passModel(*sizes, *form, cost, low, high, row_low, row_high, *matrix, np.zeros(len(cost), np.int32))
+        matrix = pattern.starts, pattern.rows, table[first_term:].take(pattern.order)
+        sizes, continuous = (len(cost), len(row_low), len(pattern.rows)), np.zeros(len(cost), np.int32)
+        self._highs.passModel(*sizes, *_FORM, cost, low, high, row_low, row_high, *matrix, continuous)
         if self._basis is not None:
             self._highs.setBasis(self._basis)
         return low, high
