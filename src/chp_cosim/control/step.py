@@ -18,8 +18,7 @@ from datetime import date
 from enum import IntEnum
 from math import inf, isfinite, isnan, nan
 from operator import attrgetter
-from types import SimpleNamespace
-from typing import Final
+from typing import Any, Final
 
 from chp_cosim.control.draw import Draw
 from chp_cosim.control.governor import Governor
@@ -215,6 +214,12 @@ _FIXED_TEMPERATURES: Final = HeatSupply.FIXED_TEMPERATURES.value
 _WATER_LOOP: Final = HeatSupply.WATER_LOOP.value
 
 
-def changeable_observation() -> SimpleNamespace:
+class _Fields:
+    """Python sets the attributes of a plain class faster than those of a ``SimpleNamespace``."""
+
+
+def changeable_observation() -> Any:
     """The fields of an `Observation`, in their order. A number holds the place of the sensors."""
-    return SimpleNamespace(**Observation()._asdict() | {"sensors": 0})
+    fields = _Fields()
+    fields.__dict__ = Observation()._asdict() | {"sensors": 0}
+    return fields
