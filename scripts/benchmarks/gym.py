@@ -34,8 +34,8 @@ def measure(options: Options) -> Iterator[Row]:
     for name, values in (("office", office), ("house", period | {"period.step_minutes": 5})):
         fast = timed(options, "chp_cosim", values=values | {"engine": "fast"}, episodes=3)
         what = f"The {name} on the fast engine"
-        yield Row(what, "steps a second", fast["clock"], at_least=30_000)
+        yield Row(what, "steps a CPU second", fast["cpu"], at_least=30_000)
         if name == "office":
-            yield Row(f"{what}, against Sinergym", "steps a second", fast["clock"], theirs["clock"], at_least=20)
+            yield Row(f"{what}, against Sinergym", "steps a CPU second", fast["cpu"], theirs["cpu"], at_least=20)
         yield Row(f"{what}: reset to a random week, median", "CPU ms", fast["reset_median"], at_most=10)
         yield Row(f"{what}: reset to a random week, 99th percentile", "CPU ms", fast["reset_99"], at_most=10)
