@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from chp_cosim.base.errors import InputError, ResultWarning
+from chp_cosim.cli.batch import Jobs, Scheduler
 from chp_cosim.cli.run import Settings, free_folder, parse_settings, save_with_report
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(help="Size equipment by a search, for a single target, or by hand calculation.", no_args_is_help=True)
 
-Source = Annotated[str, typer.Argument(metavar="SCENARIO.toml | PRESET")]
+Source = Annotated[str, typer.Argument(metavar="SCENARIO.toml | PRESET", help="A scenario file or a preset.")]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The output folder. The default is a new one in results/.")
 ]
@@ -42,10 +43,8 @@ def search(
     confirm: Annotated[
         int, typer.Option(metavar="N", help="Confirm at most N designs in EnergyPlus. 0 skips this.")
     ] = 3,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="The number of parallel runs. The default is one for each core.")
-    ] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Find the cheapest design that meets the constraints. The exit code is 1 if no design meets them."""
