@@ -28,7 +28,7 @@ def _paragraph(text: str) -> str:
         return f"{section[1]}:\n\n{items}" if section[1] else items
     if text.startswith("- "):
         return "\n".join(one_line(item) for item in re.split(r"\n(?=- )", text))
-    return text if text.startswith("    ") else one_line(text)
+    return text if text.startswith(("    ", "|")) else one_line(text)
 
 
 def one_line(text: str) -> str:
