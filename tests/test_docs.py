@@ -76,10 +76,7 @@ def load(path):
     return validate(kind, tables, source=f"{path.name} as a {kind.__name__}", folder=path.parent)
 
 
-FRAGMENTS = [ROOT / "docs" / f"{name}.md" for name in ("meters", "pv-and-wind", "sizing", "stores-and-heaters")]
-
-
-@each([page for page in PAGES if blocks(page, "toml") and page not in FRAGMENTS])
+@each([page for page in PAGES if blocks(page, "toml")])
 def test_toml_examples(page, folder):
     for number, text in enumerate(blocks(page, "toml"), 1):
         for name in re.findall(r'"([\w./-]+\.(?:csv|xlsx|xml|epw|idf|py|toml))[":]', text):  # the reader's own files
@@ -120,3 +117,12 @@ def test_commands_and_their_flags_exist():
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", FENCED.sub("", page.read_text("utf-8")))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_cited_source_is_in_the_bibliography():
+    entries = (ROOT / "docs" / "methods" / "bibliography.md").read_text("utf-8").splitlines()
+    text = " ".join(" ".join(page.read_text("utf-8").split()) for page in PAGES if page.name != "bundled.md")
+    author = r"\b([A-Z][^\W\d_]+)(?: et al\.)?"
+    cited = {*re.findall(rf"{author} \((\d{{4}})\)", text), *re.findall(rf"{author} (\d{{4}})[;)]", text)}
+    assert ("Folstad", "2014") in cited
+    assert [each for each in cited if not any(all(word in entry for word in each) for entry in entries)] == []
