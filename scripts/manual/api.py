@@ -4,6 +4,7 @@ import ast
 import copy
 import importlib
 import inspect
+import re
 import sys
 from collections.abc import Iterator
 from enum import Enum
@@ -96,10 +97,14 @@ def _class(kind: type, *, built_by_users: bool) -> Iterator[str]:
     yield class_doc(kind)
     if issubclass(kind, BaseModel):
         yield "Its attributes are the [scenario keys](scenario-keys.md)."
-    if rows := [(f"`{name}`", f"`{words}`" if words else "", text) for name, words, text in _attributes(kind)]:
-        yield table(
-            ("Member", "Value", "Meaning") if issubclass(kind, Enum) else ("Attribute", "Type", "Meaning"), rows
-        )
+    attributes = list(_attributes(kind))
+    long = {name: text for name, _, text in attributes if re.search(r"^[|-] ", text, re.M)}  # with a table or a list
+    if rows := [(f"`{name}`", words and f"`{words}`", text) for name, words, text in attributes if name not in long]:
+        header = ("Member", "Value", "Meaning") if issubclass(kind, Enum) else ("Attribute", "Type", "Meaning")
+        yield table(header, rows)
+    for name, text in long.items():
+        yield f"#### `{kind.__name__}.{name}`"
+        yield text
     for name, (node, scope) in methods.items():
         if not name.startswith("_") and not _is_property(node):
             yield f"#### `{kind.__name__}.{name}`"
