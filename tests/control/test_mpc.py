@@ -173,3 +173,20 @@ def test_it_warns_when_it_exports_more_than_net_metering_pays_for(on_file, rated
     control, tariff = {"strategy": "mpc", "objective": "cost"}, TARIFF | {"net_metering": "month"}
     result = run(on_file(chp__rated_power_w=rated_w, control=control, tariff=tariff))
     assert any("net metering" in text for text in result.warnings) == warned
+
+
+@pytest.mark.parametrize("kind", ["persistence", "noisy"])
+def test_preparing_plans_together_changes_nothing(on_file, monkeypatch, kind):
+    """A later plan's forecast knows more, and none of that may reach an earlier plan."""
+    tariff = TARIFF | {"time_of_use": [{"from_hour": 2, "to_hour": 5, "import_per_kwh": 0.05}]}
+    scenario = on_file(tariff=tariff, control={"strategy": "mpc", "objective": "cost"}, forecast__kind=kind)
+    together = run(scenario).series["chp_command_w"]
+    monkeypatch.setattr("chp_cosim.control.slots._STEPS_AT_ONCE", 1)
+    assert together.any()
+    assert np.allclose(run(scenario).series["chp_command_w"], together)
+
+
+def test_a_horizon_may_be_shorter_than_the_minimum_times(on_file):
+    control = {"strategy": "mpc", "horizon_hours": 1, "min_run_minutes": 120, "min_rest_minutes": 90}
+    summary = run(on_file(control=control)).summary
+    assert (summary["controller_solves"], summary["controller_fallbacks"]) == (72, 0)
