@@ -54,7 +54,7 @@ def cached(
         arrays = _fetch(kept)
         if arrays is None or arrays.pop("days") < len(building.days):
             arrays = record()
-            _keep(kept, arrays | {"days": np.array(len(building.days))})
+            _keep(kept, {**arrays, "days": np.array(len(building.days))})
     return arrays
 
 
