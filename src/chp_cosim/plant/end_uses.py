@@ -35,6 +35,6 @@ def fit_to_served(columns: Columns) -> None:
         return
     served_w = np.maximum(columns["electricity_demand_w"], 0.0)
     asked_w = np.maximum(served_w + columns.get("electricity_unmet_w", 0.0), sum(columns[name] for name in names))
-    share = np.divide(served_w, asked_w, out=np.ones(len(served_w)), where=asked_w > served_w)
+    share = np.divide(served_w, asked_w, out=np.ones(len(served_w)), where=asked_w > 0)
     for name in names:
         columns[name] = columns[name] * share
