@@ -50,7 +50,7 @@ def test_a_bad_file_is_refused_by_place(demand_csv, tmp_path, old, new, message)
     [
         ({"engine": "energyplus"}, 'Set engine = "fast"'),
         ({"building.leave": "x"}, "building.leave is for a building model"),
-        ({"load_management": {"mode": "shed", "limit_w": 1000}}, "has none"),
+        ({"load_management": {"mode": "shed", "limit_w": 1000}}, "needs a model.s appliances"),
         ({"period.start": "01-09", "period.end": "01-12"}, "no value for 12 January"),
     ],
 )
