@@ -1,4 +1,4 @@
-"""What this package adds to the untouched model, for 100 zones against 10, over a winter week at 15-minute steps.
+"""What this package adds to the untouched model, for 100 zones against 10, over two winter weeks at 15-minute steps.
 
 Each zone is a room in a row, with a window, people, lights, appliances, a thermostat and an electric heater.
 """
@@ -56,7 +56,7 @@ def measure(options: Options) -> Iterator[Row]:
     added = []
     for zones in (10, 100):
         folder, model = options.folder / str(zones), write_model(zones, options.folder / f"{zones}.idf")
-        end = "01-01" if options.quick else "01-07"
+        end = "01-01" if options.quick else "01-14"
         values = {"building.model": model, "building.weather": "chicago", "period.end": end}
         bare = Job(bare_arguments(open_building(Scenario().with_values(values)), folder / "bare"), folder)
         settings = [f"--set={key}={value}" for key, value in values.items()]
@@ -65,6 +65,7 @@ def measure(options: Options) -> Iterator[Row]:
         untouched, ours = side_by_side(bare, job)
         added.append((ours.cpu_s - untouched.cpu_s, ours.peak_mb - untouched.peak_mb, untouched.cpu_s))
     time, memory, engine = zip(*reversed(added), strict=True)
-    yield Row("Time of the untouched model, 100 zones against 10", "CPU s", *engine)
-    yield Row("Time that `run --no-baseline` adds", "CPU s", *time, at_most=10)
-    yield Row("Peak memory that `run --no-baseline` adds", "MB", *memory, at_most=10)
+    yield Row("Time that `run --no-baseline` adds, 100 zones against 10", "CPU s", *time, at_most=10)
+    what = "Growth of that time, which leaves out the start-up, against the growth of the untouched model's"
+    yield Row(what, "CPU s", time[0] - time[1], engine[0] - engine[1], at_most=1)
+    yield Row("Peak memory that `run --no-baseline` adds, 100 zones against 10", "MB", *memory, at_most=10)
