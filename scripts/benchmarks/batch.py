@@ -3,9 +3,11 @@
 The runs differ in a parameter of the strategy. Start-up and the report are included. It needs two idle cores.
 """
 
+import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.measuring import Cost, Job, Options, Row, cost
 
@@ -22,14 +24,16 @@ def on_dask(options: Options, workers: int, runs: int, *arguments: str) -> Cost:
     """The cluster is new, and is started before the clock."""
     from distributed import LocalCluster
 
-    with LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        env={"CHP_COSIM_CACHE": str(options.folder / "cache")},
-    ) as cluster:
+    with (
+        patch.dict(os.environ, CHP_COSIM_CACHE=str(options.folder / "cache")),  # also undoes the settings of Dask
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+        ) as cluster,
+    ):
         return batch(options, runs, *arguments, "--scheduler", cluster.scheduler_address)
 
 
