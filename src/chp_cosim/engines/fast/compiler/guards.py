@@ -18,7 +18,7 @@ from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
 from chp_cosim.engines.fast.compiler import meaning
-from chp_cosim.engines.fast.compiler.lowering import ObjectType
+from chp_cosim.engines.fast.compiler.lowering import Inlined, ObjectType
 
 _WHOLE: Final = 2.0**31
 _EXACT: Final = 2.0**53
@@ -145,6 +145,11 @@ class _Lower(Lower):  # type: ignore[misc]
 class _Lowering(NativeLowering):  # type: ignore[misc]
     _name = "chp_cosim_lowering"
     lowering_class = _Lower
+
+    def run_pass(self, state: Any) -> Any:
+        if not state.flags.boundscheck:
+            state.library = Inlined(state.targetctx.codegen(), state.func_id.func_qualname)
+        return super().run_pass(state)
 
 
 class Pipeline(CompilerBase):  # type: ignore[misc]

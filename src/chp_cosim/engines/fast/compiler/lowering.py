@@ -1,7 +1,7 @@
 """Teaches numba the type of a mirrored object: an address, with fields at fixed offsets and methods of a class."""
 
 from collections.abc import Mapping
-from types import FunctionType, ModuleType
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, Final
 
 import numba
@@ -9,6 +9,7 @@ import numpy as np
 from llvmlite import ir as llvm
 from numba import types
 from numba.core import cgutils, imputils
+from numba.core.codegen import JITCodeLibrary
 from numba.core.errors import TypingError
 from numba.core.typing import templates
 from numba.extending import intrinsic, lower_builtin, lower_getattr_generic, lower_setattr_generic, models
@@ -56,6 +57,25 @@ class Unit:
                 found[name] = ModuleType(value.__name__)
                 vars(found[name]).update(inside | self._translated(inside, used, (*within, value)))
         return found
+
+
+class Inlined(JITCodeLibrary):  # type: ignore[misc]
+    """The code of a function that only compiled code calls.
+
+    Numba would optimise it and make machine code of it, and do both again for each caller up to the program's entry.
+    Doing so once, for the entry, is enough.
+    """
+
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
 
 
 class ObjectType(types.Type):  # type: ignore[misc]

@@ -154,7 +154,7 @@ def _explain(controller: Mirror, error: Exception) -> str:
         if name in controller.left_out:
             cause = f"'{name}' is a {controller.left_out[name]}, which cannot be compiled"
         elif name == commands.MARK:
-            cause = "step() must return a new Command, as in Command(chp_power_w=5500.0)"
+            cause = "step() must return a Command that it creates, as in Command(chp_power_w=5500.0)"
         elif "setattr" in cause:
             cause = f"'{name}' is first set in a step, and not in __init__"
     own = (str(Path(__file__).parent), str(cache_folder("compiled")))
