@@ -83,7 +83,7 @@ def _change(figure: str, winner: Design, untuned: Design) -> str:
 
 def gains(problem: Problem, stages: Stages) -> Iterator[str]:
     for aim in problem.aims if len(stages[TUNED]) > 1 else ():
-        changes = ", ".join(f"{_change(aim.indicator, *pair)} {_WHERE[stage]}" for stage, pair in stages.items())
+        changes = " and ".join(f"{_change(aim.indicator, *pair)} {_WHERE[stage]}" for stage, pair in stages.items())
         yield f"Compared with the untuned scenario, the figure '{labels.words(aim.indicator)}' is {changes}."
 
 
