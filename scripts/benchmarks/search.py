@@ -14,7 +14,7 @@ DESIGNS = {
 
 
 def measure(options: Options) -> Iterator[Row]:
-    designs = dict(zip(DESIGNS, ("[0]", "[1.0]", "[0, 2000]", "[10]"), strict=True)) if options.quick else DESIGNS
+    designs = dict(zip(DESIGNS, ("[0]", "[1.0]", "[0, 38000]", "[0]"), strict=True)) if options.quick else DESIGNS
     search = ["size", "search", "house-search", "--confirm=0", "--json", "--out", options.folder / "out"]
     sweep = [f"--set=sweep.{key}={values}" for key, values in designs.items()]
     found = cost(Job(["-m", "chp_cosim", *search, *sweep], options.folder / "cache"))
