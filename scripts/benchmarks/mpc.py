@@ -52,4 +52,4 @@ def measure(options: Options) -> Iterator[Row]:
     yield Row("An `mpc` year of the house, against release 0.1.0", "CPU s", *both(TIME, house, demand), at_most=0.25)
     saving, released = both(SAVING, PLANT | {"demand.file": str(demand)})
     yield Row("Its primary energy saving on six weeks of the same demand", "%", saving, released)
-    yield Row("That saving minus the release's", "points", saving - released, at_least=-0.1)
+    yield Row("The difference between those savings", "points", abs(saving - released), at_most=0.1)
