@@ -53,7 +53,8 @@ def test_a_batch_shares_its_simulations_agrees_with_single_runs_and_resumes():
 
     dearer = batch(Study.load("study.toml", {"tariff.import_per_kwh": 0.4, "cases.shed": None}), out)
     assert dearer.attrs["simulated"] == 0
-    assert dearer["operating_cost"][0] - rows[0]["operating_cost"] == pytest.approx(0.1 * rows[0]["grid_import_kwh"])
+    expected = rows[0]["operating_cost"] + 0.1 * rows[0]["grid_import_kwh"]
+    assert dearer["operating_cost"][0] == pytest.approx(expected, rel=4e-6)  # the rounding of a stored series
     assert Result.load(out / dearer["folder"][0]).summary["operating_cost"] == dearer["operating_cost"][0]
     assert len(list((out / "runs").iterdir())) == 4
 

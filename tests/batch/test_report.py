@@ -89,7 +89,9 @@ def test_the_page_leads_with_the_findings_and_saves_them_for_a_paper():
         titles = page.locator("[data-name] h3").all_text_contents()
         assert titles[:2] == ["Effects, ranked", "Heat map"]
         assert (titles[4:6], titles[-1]) == (["Spread over seeds", "Pareto front"], "All runs")
-        assert not re.search(r"my files|weather\\|volume_m3", page.inner_text("main"))
+        assert not re.search(r"my files|weather\\", page.inner_text("main"))
+        methods = page.inner_text("blockquote")  # which names the keys, so that the study can be repeated
+        assert "volume_m3" not in page.inner_text("main").replace(methods, "")
 
         page.select_option("#finding", "CHP starts")
         assert "No effect was found for weather and occupant seed." in page.inner_text("aside")

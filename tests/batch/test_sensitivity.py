@@ -21,6 +21,14 @@ def sample(method, runs, ranges, **more):
     return Study(sample={"method": method, "runs": runs, "seed": 1, "ranges": ranges}, **more)
 
 
+def test_the_rounding_of_a_stored_series_is_no_effect():
+    """A price that is added to a batch later is applied to the stored series."""
+    study = Study(sweep={"a": [1, 2], "price": [0, 1]})
+    assert effects(study, lambda a, price: 1e4 * (1 + 4e-6 * price))[0].empty
+    found, _ = effects(study, lambda a, price: 1e4 * a * (1 + 4e-6 * price))
+    assert found["main_effect"].to_dict() == {"a": pytest.approx(1e4, rel=4e-6), "price": 0}
+
+
 def test_the_ishigami_function_has_its_known_indices():
     """The closed form of Sobol' and Levitan (1999), for a = 7 and b = 0.1. The keys are not in sorted order."""
     study = sample("saltelli", 5 * 2048, dict.fromkeys(["z.x1", "a.x2", "m.x3"], (-pi, pi)))

@@ -12,7 +12,8 @@ from chp_cosim.scenario.scenario import split_key
 
 CLIMATE: Final = "building.weather"
 _CONDITIONS: Final = ("engine", "demand", "occupants", "period", "baseline", "tariff", "economics", "assessment")
-_NOISE: Final = 1e-9
+NOISE: Final = 1e-5
+"""A stored series is rounded, so a run that is judged again from it may differ from a new run by up to this share."""
 _MOST_LEVELS: Final = 12
 
 
@@ -84,7 +85,7 @@ class Layout:
     def varies(self, figure: str) -> bool:
         """By more than rounding."""
         values = self.done[figure]
-        return bool(values.max() - values.min() > _NOISE * max(values.abs().max(), 1.0))
+        return bool(values.max() - values.min() > NOISE * max(values.abs().max(), 1.0))
 
     def split(self, keys: Sequence[str], rows: "pd.Index[Any]") -> Iterator[tuple[str, "pd.Index[Any]"]]:
         """The rows of each combination of some keys, after its description."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from chp_cosim.batch.layout import Layout
+from chp_cosim.batch.layout import NOISE, Layout
 from chp_cosim.batch.sampling import LEAST_BLOCKS, block_size, unit_problem
 
 MEASURES: Final = ("main_effect", "mu_star", "ST", "src")
@@ -58,7 +58,7 @@ def _of_grid(layout: Layout, figures: Sequence[str]) -> Iterator[dict[str, Any]]
             lines = lines[np.isfinite(lines).all(axis=1)]
             if len(lines) and len(names) > 1:
                 means = lines.mean(axis=0)
-                moves = np.ptp(means) > 1e-9 * np.abs(means).max()
+                moves = np.ptp(means) > NOISE * max(np.abs(means).max(), 1.0)
                 yield {
                     "figure": figure,
                     "key": key,

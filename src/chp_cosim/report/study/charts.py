@@ -24,7 +24,7 @@ _MOST_DESIGNS: Final = 12
 _MOST_POINTS: Final = 1000
 _MOST_TEXTS: Final = 64
 _SECOND: Final = ("present_cost", "operating_cost", "chp_starts", "grid_export_kwh", "co2_kg", "primary_energy_kwh")
-_NEGLIGIBLE: Final = 1e-6
+_NEGLIGIBLE: Final = 1e-4
 _METHODS: Final = {
     "main_effect": "The main effect is the difference between the highest and the lowest mean at a key's values.",
     "mu_star": "μ* of Morris's method is the mean absolute elementary effect of a key, scaled to its whole range.",
