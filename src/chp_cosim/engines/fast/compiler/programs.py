@@ -4,6 +4,7 @@ They are compiled apart and meet through an address, so a new controller does no
 """
 
 import ctypes
+import gc
 import os
 import platform
 import re
@@ -11,8 +12,8 @@ import shutil
 import sys
 import threading
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from math import isinf, isnan
 from pathlib import Path
@@ -86,10 +87,22 @@ def _build(source: str, main: Any, layouts: tuple[Layout, ...], options: dict[st
             vars(module).update({name: lowering.at(unit.type_of(layout)) for name, layout in views})
             vars(module).update(main=unit.compiled(main), call=lowering.call, isinf=isinf, isnan=isnan)
             exec(compile(source, str(path), "exec"), vars(module))
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), _without_collection():
                 warnings.simplefilter("ignore", numba.NumbaWarning)
                 _programs[key] = _compile(decorator, module.entry, cached=_keep(path, source))
         return _programs[key]
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Numba makes millions of objects that stay alive, and the garbage collector would search them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _keep(path: Path, source: str) -> bool:
