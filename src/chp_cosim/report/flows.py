@@ -75,6 +75,8 @@ BALANCED: Final = {
 SERVED: Final = {ELECTRICITY: ("electricity_demand",), HEAT: ("space_heating", "hot_water")}
 UNSERVED: Final = {ELECTRICITY: ("electricity_shed", "electricity_unmet"), HEAT: ("heat_unmet",)}
 _ROUNDING: Final = 1e-7
+_STORED_ROUNDING: Final = 1e-5
+"""The series in a result folder are rounded, so a smaller imbalance is none."""
 
 
 class Link(NamedTuple):
@@ -104,10 +106,10 @@ def links(totals: Mapping[str, Any]) -> list[Link]:
     energies = {flow: totals.get(f"{flow.name}_kwh", 0.0) for flow in FLOWS}
     if bought_kwh := energies[_OTHER_DISTRICT_HEAT]:
         energies[_OTHER_DISTRICT_HEAT] = bought_kwh - (totals.get("substation_intake_kwh") or 0.0)
-    floor_kwh = _ROUNDING * max(abs(kwh or 0.0) for kwh in energies.values())
-    known = [_link(flow, kwh) for flow, kwh in energies.items() if abs(kwh or 0.0) > floor_kwh]
+    largest_kwh = max(abs(kwh or 0.0) for kwh in energies.values())
+    known = [_link(flow, kwh) for flow, kwh in energies.items() if abs(kwh or 0.0) > _ROUNDING * largest_kwh]
     unknown = {end for flow, kwh in energies.items() if kwh is None for end in (flow.source, flow.target)}
-    rests = [link for link in _rests(known, unknown) if link.energy_kwh > floor_kwh]
+    rests = [link for link in _rests(known, unknown) if link.energy_kwh > _STORED_ROUNDING * largest_kwh]
     return known + rests
 
 
