@@ -75,8 +75,9 @@ def show(table: pd.DataFrame, figure: str | None, chart: str | None, *, width_mm
         if chart
         else next(iter(plots.values()), None) or charts.against("name")
     )
+    # The first figure makes matplotlib interactive in Jupyter. The context would undo that, and hide later figures.
+    canvas = pyplot.figure(layout="constrained", dpi=160)
     with matplotlib.rc_context(_STYLE):
-        canvas = pyplot.figure(layout="constrained", dpi=160)
         axes = _draw(canvas, plot, width_mm or (110.0 if len(plot.panels) == 1 else 180.0))
     return axes[0] if len(axes) == 1 else np.array(axes)
 
