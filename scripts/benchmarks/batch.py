@@ -48,7 +48,7 @@ def measure(options: Options) -> Iterator[Row]:
 
     months = ["--no-baseline", f"--set=period.end={months_end}"]
     what = "EnergyPlus runs of January and February"
-    one, two = (batch(options, 2, *months, f"--jobs={n}").wall_s for n in (1, 2))
-    yield Row(f"Two {what}: one local worker, against two", "s", one, two, at_least=1.8)
-    one, two = (on_dask(options, n, 4, *months).wall_s for n in (1, 2))
-    yield Row(f"Four {what}: one Dask worker, against two", "s", one, two, at_least=1.8)
+    one, two = (batch(options, 4, *months, f"--jobs={n}").wall_s for n in (1, 2))
+    yield Row(f"Four {what}: one local worker, against two", "s", one, two, at_least=1.8)
+    one, two = (on_dask(options, n, 8, *months).wall_s for n in (1, 2))
+    yield Row(f"Eight {what}: one Dask worker, against two", "s", one, two, at_least=1.8)

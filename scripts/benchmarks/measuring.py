@@ -89,7 +89,7 @@ def cost(job: Job) -> Cost:
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
-            time.sleep(0.1)
+            time.sleep(0.25)
         wall_s, (_, status, usage) = time.perf_counter() - start, ended
         output.seek(0)
         errors.seek(0)
