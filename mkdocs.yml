@@ -14,7 +14,8 @@ extra_css: [style.css]
 hooks: [scripts/manual/hooks.py]
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences:
       custom_fences: [{ name: math, class: math }]
   - toc:
