@@ -21,7 +21,12 @@ PARTS = runpy.run_path(str(HERE / "interface.py"))["PARTS"]
 NAMED = ("POSITIONAL_OR_KEYWORD", "KEYWORD_ONLY")
 
 
-@pytest.fixture(params=sorted(path.parent.name for path in HERE.glob("*/interface.json")))
+@pytest.fixture(params=sorted(HERE.glob("*/interface.json")), ids=lambda path: path.parent.name)
+def interface(request):
+    return read(request.param)
+
+
+@pytest.fixture(params=sorted(path.parent.name for path in HERE.glob("*/scenario.toml")))
 def release(request, tmp_path):
     """A copy of one release's files."""
     with warnings.catch_warnings():
@@ -52,15 +57,15 @@ def same_default(old, new):
     return new == old or (old.endswith(")") and new.startswith(old[:-1] + ", "))
 
 
-def test_python_names_and_their_arguments_are_kept(release):
-    old, new = read(release / "interface.json")["python"], PARTS["python"]()
+def test_python_names_and_their_arguments_are_kept(interface):
+    old, new = interface["python"], PARTS["python"]()
     assert not old.keys() - new.keys()
     assert not [f"{name}: {fault}" for name in old for fault in breaks(old[name], new[name])]
 
 
 @pytest.mark.parametrize("part", ["flags", "scenario", "strategies"])
-def test_flags_and_keys_are_kept_with_their_defaults(release, part):
-    old, new = read(release / "interface.json")[part], PARTS[part]()
+def test_flags_and_keys_are_kept_with_their_defaults(interface, part):
+    old, new = interface[part], PARTS[part]()
     assert not old.keys() - new.keys()
     assert not {key: (old[key], new[key]) for key in old if old[key] not in ("required", new[key])}
 

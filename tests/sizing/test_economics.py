@@ -64,8 +64,8 @@ def test_no_prices_no_figures(house):
 def test_assess_prices_a_stored_run_again(priced, tmp_path):
     judged = assess(priced.save(tmp_path / "run"), definitions="en-15603")
     for key in ("present_cost", "payback_years"):
-        assert judged.summary[key] == approx(priced.summary[key])
-    assert judged.economics["present_cost"].sum() == approx(priced.summary["present_cost"])
+        assert judged.summary[key] == approx(priced.summary[key], rel=1e-5)  # a stored series is rounded
+    assert judged.economics["present_cost"].sum() == approx(judged.summary["present_cost"])
     assert '"item": "other.flue"' in judged.to_json()
     assert any("payback in" in str(section) for section in sections(judged))
     assert "Present cost by item" in write_report(priced, tmp_path / "report.html").read_text("utf-8")
