@@ -25,7 +25,8 @@ def test_a_drained_tank_is_named_beside_the_saving_and_the_bound(taps_only):
     (warning,) = (text for text in result.warnings if "heat in the tank" in text)
     assert f"too {'high' if less_kwh > 0 else 'low'} by the fuel for {abs(less_kwh):.1f} kWh" in warning
     assert f"{abs(less_kwh) / 24:.1%} of the heat" in warning
-    assert any("The bound leaves the same heat in the tank" in note for note in assess(result, definitions="en-15603").notes)
+    notes = assess(result, definitions="en-15603").notes
+    assert any("The bound leaves the same heat in the tank" in note for note in notes)
 
 
 def test_under_one_per_cent_of_the_heat_it_is_not(taps_only):

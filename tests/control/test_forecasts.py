@@ -104,3 +104,16 @@ def test_grid_support_follows_a_signal_file(on_file, tmp_path):
     free, asked = (run(on_file(**plain, signal__request=r)).series for r in (0, tmp_path / "signal.csv"))
     at_three = free.index.hour == 3
     assert asked["chp_electricity_w"][at_three].mean() < 0.5 * free["chp_electricity_w"][at_three].mean()
+
+
+def test_the_full_forecast_has_the_demand_of_every_step_in_each_slot(on_file):
+    class Keeps(Looks):
+        def step(self, obs):
+            self.seen = self.seen or self.briefing.forecast_in_full(obs, hours=24, slot_minutes=120)
+            return Command()
+
+    run(on_file(forecast__kind="perfect"), controller := Keeps())
+    outlook, more = controller.seen
+    assert outlook.electricity_w[8] == pytest.approx(2300)  # 600 W from 16:00, and 4000 W from 17:00
+    assert more["net_demand_w"].shape == (12, 24)
+    assert more["net_demand_w"][8] == pytest.approx([600] * 12 + [4000] * 12)

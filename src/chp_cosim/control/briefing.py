@@ -240,10 +240,14 @@ class Briefing:
         forecaster, span = self._checked(obs, hours, slot_minutes)
         return forecaster.outlook(*span)
 
-    def forecast_in_full(self, obs: Observation, hours: float, slot_minutes: float, count: int = 1) -> Forecasts:
-        """For the ``mpc`` strategy only. It may change in any release."""
-        forecaster, span = self._checked(obs, hours, slot_minutes)
-        return forecaster.in_full(*span, count)
+    def forecast_in_full(self, obs: Observation, hours: float, slot_minutes: float) -> tuple[Outlook, dict[str, Array]]:
+        """The same forecast, and further series that the ``mpc`` strategy plans with.
+
+        Among them, ``net_demand_w`` is the electricity demand that PV and wind leave in each step of each slot.
+        """
+        found = forecasts_ahead(self, obs, hours, slot_minutes, 1)
+        more = {name: rows[0] for name, rows in found.others.items()}
+        return self.forecast(obs, hours, slot_minutes), more | {"net_demand_w": found.net_demand_w[found.profile[0]]}
 
     def _checked(
         self, obs: Observation, hours: float, slot_minutes: float
@@ -258,3 +262,9 @@ class Briefing:
                 "forecast must cover more than 0 and at most 8,784 hours."
             )
         return self._forecaster, (obs.elapsed_s, ceil(hours * 60 / slot_minutes - 1e-9), slot_minutes * 60)
+
+
+def forecasts_ahead(briefing: Briefing, obs: Observation, hours: float, slot_minutes: float, count: int) -> Forecasts:
+    """The forecasts that are made now and at the starts of the following slots, up to ``count`` of them."""
+    forecaster, span = briefing._checked(obs, hours, slot_minutes)
+    return forecaster.in_full(*span, count)

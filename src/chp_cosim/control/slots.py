@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from chp_cosim.base.errors import InputError
-from chp_cosim.control.briefing import Array, Briefing, Weights
+from chp_cosim.control.briefing import Array, Briefing, Weights, forecasts_ahead
 from chp_cosim.control.interface import Observation
 from chp_cosim.control.modes import Means, Mode, means_of
 
@@ -59,7 +59,7 @@ def coming_slots(
     plant, planning = briefing.plant, briefing.planning
     assert planning is not None
     count = max(round(_STEPS_AT_ONCE * obs.step_s / 3600 / max(hours, slot_minutes / 60)), 1)
-    outlook, more, net_demand_w, profile = briefing.forecast_in_full(obs, hours, slot_minutes, count)
+    outlook, more, net_demand_w, profile = forecasts_ahead(briefing, obs, hours, slot_minutes, count)
     later = 1 - _LATER * np.arange(outlook.heat_w.shape[1])
     table = np.array(getattr(outlook, objective)) * later
     weights, largest = Weights(*table), np.abs(table[:4]).max(axis=(0, 2))
