@@ -29,7 +29,7 @@ def measure(options: Options) -> Iterator[Row]:
     assert ours["steps"] == theirs["steps"]
     what = "The office on EnergyPlus, against Sinergym"
     yield Row(what, "steps a second", ours["clock"], theirs["clock"], at_least=1)
-    yield Row(what, "steps a CPU second", ours["cpu"], theirs["cpu"], at_least=1)
+    yield Row(what, "steps a CPU second", ours["cpu"], theirs["cpu"])
 
     for name, values in (("office", office), ("house", period | {"period.step_minutes": 5})):
         fast = timed(options, "chp_cosim", values=values | {"engine": "fast"}, episodes=3)

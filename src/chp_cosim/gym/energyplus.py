@@ -10,7 +10,7 @@ from chp_cosim.control.agent import Array, Score
 from chp_cosim.control.interface import Observation, Ratings
 from chp_cosim.control.step import Order
 from chp_cosim.engines.energyplus import engine
-from chp_cosim.engines.energyplus.runtime.agent import Agent, pack_order, unpack_report
+from chp_cosim.engines.energyplus.runtime.agent import Agent, pack_order, receive, unpack_report
 from chp_cosim.engines.interface import Foresight, Monitor, Outcome
 from chp_cosim.scenario.scenario import Scenario
 from chp_cosim.simulation.site_files import in_building_zone
@@ -57,7 +57,7 @@ class Episode:
 
     def _receive(self) -> list[float]:
         try:
-            self._obs, sums = unpack_report(self._pipe.recv_bytes(), self._ratings)
+            self._obs, sums = unpack_report(receive(self._pipe), self._ratings)
         except (EOFError, OSError):
             self._thread.join()
             self._pipe.close()

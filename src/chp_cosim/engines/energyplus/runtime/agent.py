@@ -3,9 +3,12 @@
 A message is sent at every action, so it holds only numbers. Pickling classes would take several times as long.
 """
 
+import os
 import pickle
+import select
 from math import isnan
 from multiprocessing.connection import Client, Connection
+from time import perf_counter
 from typing import Any, Final
 
 from chp_cosim.control.agent import Array, Score
@@ -15,6 +18,20 @@ from chp_cosim.control.step import Order, Step
 
 _MODE, _RATINGS = map(Observation._fields.index, ("chp_mode", "ratings"))
 _MODES: Final = tuple(ChpMode)
+_AWAKE_S: Final = 0.002
+
+
+def receive(pipe: Connection) -> bytes:
+    """The next message. It usually comes within a millisecond, so this stays awake for it, and lets others run.
+
+    Waking a core that has gone to sleep can take longer than the step itself, especially in a virtual machine.
+    """
+    if hasattr(select, "poll") and hasattr(os, "sched_yield"):
+        waiting, until_s = select.poll(), perf_counter() + _AWAKE_S
+        waiting.register(pipe, select.POLLIN)
+        while not waiting.poll(0) and perf_counter() < until_s:
+            os.sched_yield()
+    return pipe.recv_bytes()
 
 
 def pack_order(order: Order) -> bytes:
@@ -59,7 +76,7 @@ class Agent:
     def step(self, obs: Observation) -> Command:
         self._obs, self._score.top_c = obs, obs.tank_c[0]
         if self._score.number % self._hold == 0:
-            self._command = _unpack_order(self._report().recv_bytes())
+            self._command = _unpack_order(receive(self._report()))
         return self._command
 
     def book_plant_step(
