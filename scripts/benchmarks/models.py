@@ -33,10 +33,12 @@ def measure(options: Options) -> Iterator[Row]:
         run = ["-m", "chp_cosim", "run", *settings, "--out", folder / "result", "--overwrite"]
 
         first = cost(job := Job([*run, "--no-baseline"], folder / "cache"))
-        untouched, later = side_by_side(bare, job)
+        lean = Job([*run, "--no-baseline", "--no-report", "--out", folder / "no report"], job.cache)
+        untouched, later, unreported = side_by_side(bare, job, lean)
         what = f"{name}: `run --no-baseline`"
         yield Row(f"{what}, empty cache, with the as-built run", "CPU s", first.cpu_s, untouched.cpu_s, at_most=2)
         yield Row(f"{what}, a later run", "CPU s", later.cpu_s, untouched.cpu_s, at_most=2)
+        yield Row(f"{what}, a later run with `--no-report`", "CPU s", unreported.cpu_s, untouched.cpu_s, at_most=2)
         if not file:
             whole = cost(Job(run, folder / "another cache"))
             what = f"{name}: `run` from an empty cache, with the as-built run and the baseline"

@@ -112,7 +112,7 @@ def load_match_index(generation: ArrayLike, load: ArrayLike) -> float:
     """Return the mean of ``min(1, generation / load)`` over the time steps that have a load (Salom et al. 2014)."""
     made, used = _array(generation), _array(load)
     loaded = ~(used <= 0)
-    return _ratio(np.minimum(1, made[loaded] / used[loaded]).sum(), loaded.sum())
+    return _ratio(np.minimum(1, made[loaded] / used[loaded]).sum(), int(loaded.sum()))
 
 
 def loss_of_load_probability(net_export: ArrayLike) -> float:

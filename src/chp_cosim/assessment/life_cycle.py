@@ -45,7 +45,7 @@ def _spent(assets: Sequence[Asset], yearly_cost: float, years: ArrayLike, discou
     ratio = (1 + inflation) / (1 + discount)
     total = (yearly_cost + sum(asset.upkeep_per_year for asset in assets)) * _series_sum(ratio, years) / (1 + discount)
     for asset in assets:
-        each = ratio ** min(asset.life_years, float(np.max(years)))
+        each = ratio ** min(asset.life_years, float(np.asarray(years).max()))
         total = total + asset.price * _series_sum(each, replacements(asset.life_years, years) + 1)
     return total
 

@@ -12,8 +12,8 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 if TYPE_CHECKING:
     from chp_cosim.results.result import Result
 
-_TASKS = {"run": "Simulating", "baseline": "Baseline", "baseline_shed": "Baseline, shedding", "sizing": "Sizing"}
-_TASKS |= {"as_built": "As built"}
+_TASKS = {"run": "Simulating", "baseline": "Baseline", "baseline_shed": "Baseline, shedding", "as_built": "As built"}
+_TASKS |= {"sizing": "Finding the demand"}
 
 
 def console(*, stderr: bool = False) -> Console:

@@ -1,5 +1,6 @@
 """The ``chp-cosim`` command. Subcommands import their work late, so that ``--help`` stays quick."""
 
+import gc
 import signal
 import sys
 from types import FrameType
@@ -55,6 +56,7 @@ def _interrupt(_signal: int, _frame: FrameType | None) -> None:
 def main() -> None:
     """Exit with 2 for bad input, 1 for a failed run and 130 after Ctrl-C, each without a traceback."""
     signal.signal(signal.SIGTERM, _interrupt)
+    gc.set_threshold(20_000)  # the libraries create objects by the hundred thousand as they load, and all stay alive
     try:
         app(prog_name="chp-cosim")
     except (InputError, SimulationError, OSError) as error:

@@ -161,7 +161,8 @@ class Forecaster:
         # Without noise, most slots of one forecast come again in the next.
         keys = np.arange(ends.size) if self.kind == "noisy" else starts * (self._steps + 1) + ends
         _, distinct, profile = np.unique(keys, return_index=True, return_inverse=True)
-        steps = np.minimum(starts.take(distinct)[:, None] + np.arange(width), ends.take(distinct)[:, None] - 1)
+        firsts, lasts = starts.ravel()[distinct], ends.ravel()[distinct] - 1
+        steps = np.minimum(firsts[:, None] + np.arange(width), lasts[:, None])
         net_w = self._net_w[steps]
         net_w += ((outlook.electricity_w - outlook.renewable_w).take(distinct) - net_w.mean(axis=1))[:, None]
         others = {name: rows[row] for name, row in self._others.items()}

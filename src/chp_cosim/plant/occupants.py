@@ -73,7 +73,7 @@ def cycles(hourly: Array, appliance: Appliance, random: RandomState) -> Array:
     on = (_MINUTE - random.randint(60, size=(*use.shape, 1))) % 60 < whole[..., None]
     motor = appliance.motor * _between_phases(on, use > 0)
     left = np.maximum(60 * use.sum(axis=0) - motor.sum(axis=(0, 2)), 0)
-    power = motor + on * _ratio(left, on.sum(axis=(0, 2)))[:, None]
+    power = motor + on * _ratio(left, on.sum(axis=(0, 2), dtype=np.float64))[:, None]
     return np.asarray(standby + _scaled_to(use, power))
 
 

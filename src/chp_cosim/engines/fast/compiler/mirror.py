@@ -51,11 +51,11 @@ def _class_data(kind: type) -> tuple[str, ...]:
 
 
 def _number_kind(value: object) -> str | None:
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, (bool, np.bool_)):
         return "bool"
-    if isinstance(value, int | np.integer):
+    if isinstance(value, (int, np.integer)):
         return "int" if abs(int(value)) < 2**63 else None
-    return "float" if isinstance(value, float | np.floating) else None
+    return "float" if isinstance(value, (float, np.floating)) else None
 
 
 def _is_exact(value: object) -> bool:
