@@ -63,7 +63,9 @@ def test_stopping_a_run_leaves_no_process_and_no_file(tmp_path, stop):
     (tmp_path / "c.py").write_text(source)
     environment = os.environ | {"TMPDIR": str(tmp_path / "tmp")}
     command = [*COMMAND, "run", "--strategy", "c.py:C"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, env=environment) as process:
+    # A shell ignores Ctrl-C in its background jobs, and the command would inherit that.
+    options = {"env": environment, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, **options) as process:
         assert process.stderr.readline() == "going\n"
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(getattr(signal, stop))

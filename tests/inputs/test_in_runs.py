@@ -50,8 +50,8 @@ def test_demand_from_several_files_with_uses(write):
 def test_another_year_is_laid_on_by_weekday(year):
     own, index = pd.date_range("2024", "2024-12-31"), pd.date_range(str(year), f"{year}-12-31")
     days = own[align(pd.Series(np.arange(366.0), own), index, source=Path("p.csv"), weekdays=True).astype(int)]
-    assert (days.weekday == index.weekday).all()
-    apart = np.abs(days.dayofyear - index.dayofyear)
+    assert (days.day_of_week == index.day_of_week).all()
+    apart = np.abs(days.day_of_year - index.day_of_year)
     assert apart[7:-7].max() <= 4
     assert apart.max() <= 7
 
