@@ -142,9 +142,9 @@ def main() -> None:
     publish(
         "methods/couplings.md",
         "all-models",
-        f"For {len(rows)} of the {len(every)} models, smallest first, and the first {days} days of January "
-        f"(`--models {len(rows)} --days {days}`), the largest difference was {100 * max(differences):.2f} %, and the "
-        f"largest residual of the heat balance was {100 * max(residuals):.2f} %.",
+        f"For {len(rows)} of the {len(every)} models and the first {days} days of January (`--days {days}`), the "
+        f"largest difference was {100 * max(differences):.2f} %, and the largest residual of the heat balance was "
+        f"{100 * max(residuals):.2f} %.",
     )
     if missed:
         raise SystemExit(f"Out of bounds: {', '.join(missed)}")

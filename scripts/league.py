@@ -54,7 +54,7 @@ def savings_table(runs: pd.DataFrame, key: str) -> str:
 
     def cell(name: str, unit: str) -> str:
         best = name in RULES and round(mean.at[name, unit], 1) == round(mean.loc[list(RULES), unit].max(), 1)
-        return f"**{mean.at[name, unit]:.1f}**" if best else f"{mean.at[name, unit]:.1f}"
+        return f"**{mean.at[name, unit]:z.1f}**" if best else f"{mean.at[name, unit]:z.1f}"
 
     ranked = mean[list(REAL)].mean(axis=1).sort_values(ascending=False).index
     header = ["Strategy", *(f"`{unit}`" for unit in REAL), "Idealised"]
