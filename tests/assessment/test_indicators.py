@@ -35,6 +35,15 @@ def test_load_match_depends_on_the_resolution(frame):
     assert list(grid["dimensioning_rate"]) == pytest.approx([0.5, 1 / 6, 1 / 12, 1 / 12])
 
 
+def test_the_standby_power_of_the_chp_is_a_load(frame):
+    """In the first hour, 100 of the 500 W from the PV feed the idle unit, and the rest meets the demand."""
+    powers = {"chp_electricity_w": [-100, -100, 2000], "pv_electricity_w": [500, 0, 0]}
+    judged = assess(frame(periods=3, freq="1h", electricity_demand_w=[400] * 3, **powers), definitions="zeb-o")
+    hourly = judged.grid.loc["1 h"]
+    assert hourly["load_cover"] == pytest.approx((500 + 0 + 400) / (500 + 500 + 400))
+    assert hourly["supply_cover"] == pytest.approx(900 / 2500) == 1 - judged.summary["production_exported"]
+
+
 def test_vented_heat_is_not_useful_heat(frame):
     meters = frame(chp_fuel_lhv_kwh=100, chp_electricity_kwh=27, chp_heat_kwh=76, tank_vented_kwh=10, grid_import_kwh=0)
     saving = assess(meters, definitions="zeb-o").cogeneration["uncorrected_cogeneration_saving"].item()

@@ -25,10 +25,11 @@ def _blocks(flows: Flows) -> Iterator[tuple[str, NDArray[np.intp] | None]]:
 
 def grid_table(flows: Flows, connection_capacity_w: float | None) -> pd.DataFrame:
     made = sum(flows.power(f"{source}_generation") for source in flows.sources)
+    standby = made - sum(flows.power(f"{source}_electricity") for source in flows.sources)
     unmet = np.nan_to_num(flows.power("electricity_unmet"))
     powers = (
         made - flows.power("storage_charge") + flows.power("storage_discharge"),
-        flows.power("electricity_use") + unmet,
+        flows.power("electricity_use") + standby + unmet,
         flows.power("grid_export") - flows.power("grid_import"),
         unmet,
     )
