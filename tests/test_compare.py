@@ -163,5 +163,6 @@ def test_bad_input(values, options, message):
 def test_the_methods_paragraph_has_the_factors_of_the_comparison(year):
     text = year.summary["methods"]
     assert "“neotower-2”" in text and "district heat (district heat 2 kW" in text and "heating curve for floors" in text
+    assert "The baseline for savings was a modulating condensing boiler (natural gas) without PV" in text
     assert "800 g/kWh in 2026 and 40 in 2045" in text and "natural gas was 240 g/kWh" in text
     assert "3.31 for imported electricity" in text and "617" not in text  # the CO2 of the scenario's definition

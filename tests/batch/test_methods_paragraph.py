@@ -25,8 +25,18 @@ def test_a_varied_key_is_listed_and_never_told_as_fixed():
     page = write_report("out", "page.html").read_text("utf-8")
     text = html.unescape(re.search(r"<blockquote>(.*?)</blockquote>\s*</section>\s*</main>", page, re.S)[1])
     assert "4 runs. These settings were varied: tank.volume_m3 (0.5, 1) and assessment.definition (en-15603, " in text
-    assert "The plant had a hot water tank and a boiler (" in text
+    assert "The plant had a hot water tank and an on/off boiler (" in text
     assert f"fast engine of chp-cosim {__version__}." in text and "EnergyPlus" not in text
     assert "“neotower-2” (1.9 kW electric, natural gas)" in text and "measured (efficiencies" in text
     assert "factors of “zeb-path”, in g/kWh, were 277 for natural gas, 269.7 for imported electricity" in text
     assert "factors of “en-15603”, in g/kWh, were 277 for natural gas, 617 for imported electricity" in text
+
+
+@pytest.mark.filterwarnings("ignore::chp_cosim.ResultWarning")
+@pytest.mark.parametrize(("values", "told"), [("[true]", "a modulating condensing"), ("[true, false]", "a")])
+def test_the_kind_of_the_baselines_boiler_is_told_only_if_all_share_it(values, told):
+    Path("study.toml").write_text(f'{TOTALS}\n[sweep]\n"baseline.boiler_modulating" = {values}\n')
+    run_batch("study.toml", "out", jobs=1, summaries_only=True)
+    page = html.unescape(write_report("out", "page.html").read_text("utf-8"))
+    assert "a hot water tank (" in page and "and an on/off boiler (" in page
+    assert f"all electricity from the grid, {told} boiler (" in page

@@ -29,9 +29,8 @@ def paragraph(runs: Mapping[str, Facts], carbon: Carbon, *, whole_years: bool) -
         parts = [f"the performance data “{curve}”"] * isinstance(curve, str)
         parts += [f"the heating curve for {heating}" if isinstance(heating, str) else "a heating curve"] * bool(heating)
         sentences += [f"{in_sentence(name)} used {listed(parts)}"] * bool(parts)
-    sentences.append(
-        f"the baseline for savings was the {boiler.summary['boiler_fuel'].replace('-', ' ')} boiler without PV"
-    )
+    alone = simulation.a_boiler(None, boiler.summary["boiler_fuel"], boiler.setting("boiler.modulating"))
+    sentences.append(f"the baseline for savings was {alone} without PV")
     settings = carbon.settings
     record = weighting_record(
         label(settings.definition), load_definition(settings.definition).under(settings), settings

@@ -174,8 +174,9 @@ def _unit(name: str, unit: Record, rated_w: float | None) -> Iterator[str]:
         yield f"the file of {name} states no evidence for its main parameters"
 
 
-def _boiler(capacity_w: float | None, fuel: str | None, modulating: bool | None) -> str:
-    return f"a {'modulating ' * bool(modulating)}boiler{aside(_amount(capacity_w, 'kW', 1000), _fuel(fuel))}"
+def a_boiler(capacity_w: float | None, fuel: str | None, modulating: bool | None) -> str:
+    kind = {True: "a modulating condensing", False: "an on/off", None: "a"}[modulating]
+    return f"{kind} boiler{aside(_amount(capacity_w, 'kW', 1000), _fuel(fuel))}"
 
 
 def _tank(volume_m3: float | None) -> str:
@@ -192,7 +193,7 @@ def plant(facts: Facts) -> Iterator[str]:
     elif capacity_w == 0:
         yield f"the plant had {_tank(volume_m3)} and no boiler"
     elif capacity_w:
-        boiler = _boiler(capacity_w, facts.setting("boiler.fuel"), facts.setting("boiler.modulating"))
+        boiler = a_boiler(capacity_w, facts.setting("boiler.fuel"), facts.setting("boiler.modulating"))
         yield f"the plant had {_tank(volume_m3)} and {boiler}"
     elif volume_m3:
         yield f"the plant had {_tank(volume_m3)}"
@@ -251,7 +252,7 @@ def baseline(facts: Facts) -> Iterator[str]:
         modulating = table.get("boiler_modulating", facts.setting("boiler.modulating"))
         yield (
             "the baseline for savings was the same building with all electricity from the grid, "
-            f"{_boiler(table.get('boiler_capacity_w'), 'natural-gas', modulating)} and "
+            f"{a_boiler(table.get('boiler_capacity_w'), 'natural-gas', modulating)} and "
             f"{_tank(table.get('tank_volume_m3'))}"
         )
     if facts.setting("load_management.mode") == "shed":
