@@ -86,11 +86,8 @@ def _facts(folder: Path, index: Record, done: pd.DataFrame) -> Facts:
         for fuel in _distinct(done, use) or [record["settings"].get(use[:-5], {}).get("fuel")]
     )
     carriers = carriers_of(fuels) | ({"natural_gas", "grid"} if any(key in done for key in _OF_BASELINES) else set())
-    settings = record["settings"]
-    if "baseline.boiler_modulating" in done:  # if it is varied, the baseline's boiler is not of the plant's kind
-        settings = settings | {"baseline": {"boiler_modulating": None} | settings.get("baseline", {})}
     return Facts(
-        settings,
+        record["settings"],
         summary | record.get("summary", {}),
         record["versions"],
         record["units"],
