@@ -1,7 +1,7 @@
 """The `mpc` strategy on the fast engine at one-minute steps, beside release 0.1.0.
 
 The time is that of an Oslo year of the reference house. The house has been recalibrated since that release, so the
-savings are compared on one demand file, which joins the first week of every second month of that year.
+savings are compared on one demand file, which holds that year.
 """
 
 import json
@@ -22,9 +22,7 @@ def run(strategy):
 TIME = """
 series = run("boiler-only").series  # records the demand, and compiles the plant
 if path := sys.argv[2]:
-    weeks = series[(series.index.month % 2 == 1) & (series.index.day <= 7)]
-    weeks = weeks.set_axis(series.index[: len(weeks)])
-    weeks[["space_heating_w", "hot_water_w", "electricity_demand_w"]].to_csv(path, index_label="time")
+    series[["space_heating_w", "hot_water_w", "electricity_demand_w"]].to_csv(path, index_label="time")
 start = time.process_time()
 run("mpc")
 print(time.process_time() - start)
@@ -51,5 +49,5 @@ def measure(options: Options) -> Iterator[Row]:
     house = {"building.weather": str(weather("Oslo")), "period.end": "01-07" if options.quick else "12-31"}
     yield Row("An `mpc` year of the house, against release 0.1.0", "CPU s", *both(TIME, house, demand), at_most=0.25)
     saving, released = both(SAVING, PLANT | {"demand.file": str(demand)})
-    yield Row("Its primary energy saving on six weeks of the same demand", "%", saving, released)
+    yield Row("Its primary energy saving on a year of the same demand", "%", saving, released)
     yield Row("The difference between those savings", "points", abs(saving - released), at_most=0.1)
